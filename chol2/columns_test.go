@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/diffchol/diffchol/internal/model"
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/internal/testutil"
 )
 

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/model"
 	"github.com/diffchol/diffchol/internal/testutil"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/model"
 	"github.com/diffchol/diffchol/internal/testutil"
 )
 

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/model"
 	"github.com/diffchol/diffchol/internal/testutil"
 	"github.com/diffchol/diffchol/internal/testutil/corpus"
 )

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/diffchol/diffchol/chol2"
-	"github.com/diffchol/diffchol/internal/sysmem"
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 )
 
 type analyzeFlags struct {

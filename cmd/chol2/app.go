@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/diffchol/diffchol/internal/sysmem"
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/internal/version"
 )
 

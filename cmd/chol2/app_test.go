@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/diffchol/diffchol/internal/model"
+	"github.com/diffchol/diffchol/bench/model"
 )
 
 func TestBadUsage(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/diffchol/diffchol/internal/sysmem"
-	_ "github.com/diffchol/diffchol/internal/sysmem/smallthreads"
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
+	_ "github.com/diffchol/diffchol/cmd/internal/sysmem/smallthreads"
 )
 
 func main() {

@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/diffchol/diffchol/chol2"
+	"github.com/diffchol/diffchol/cmd/internal/input"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/csc/matio"
 	"github.com/diffchol/diffchol/internal/atomicfile"
-	"github.com/diffchol/diffchol/internal/input"
 )
 
 // matrixFlags are the flags of every command that takes a matrix.

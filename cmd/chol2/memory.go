@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/diffchol/diffchol/chol2"
-	"github.com/diffchol/diffchol/internal/sysmem"
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 )
 
 // hold counts data that the command keeps against --memory-limit.

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/diffchol/diffchol/chol2"
-	"github.com/diffchol/diffchol/internal/input"
+	"github.com/diffchol/diffchol/cmd/internal/input"
 	"github.com/diffchol/diffchol/internal/textio"
 	"github.com/diffchol/diffchol/qp"
 )

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/csc/matio"
-	"github.com/diffchol/diffchol/internal/sysmem"
 )
 
 const (

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/diffchol/diffchol/chol2"
+	"github.com/diffchol/diffchol/cmd/internal/input"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/csc/matio"
-	"github.com/diffchol/diffchol/internal/input"
 	"github.com/diffchol/diffchol/internal/textio"
 )
 

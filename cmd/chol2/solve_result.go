@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/diffchol/diffchol/chol2"
-	"github.com/diffchol/diffchol/internal/sysmem"
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 )
 
 type solveResult struct {

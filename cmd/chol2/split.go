@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/diffchol/diffchol/chol2"
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/csc/matio"
 	"github.com/diffchol/diffchol/internal/atomicfile"
 	"github.com/diffchol/diffchol/internal/split"
-	"github.com/diffchol/diffchol/internal/sysmem"
 )
 
 // worstResidual is the residual beyond which a split counts as a failure. Only a

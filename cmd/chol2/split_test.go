@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/csc/matio"
-	"github.com/diffchol/diffchol/internal/model"
 )
 
 type splitReport struct {

@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/diffchol/diffchol/chol2"
+	"github.com/diffchol/diffchol/cmd/internal/spy"
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/spy"
 )
 
 type spyFlags struct {

@@ -15,11 +15,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/diffchol/diffchol/chol2"
+	"github.com/diffchol/diffchol/cmd/internal/input"
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/internal/atomicfile"
 	"github.com/diffchol/diffchol/internal/bench"
 	"github.com/diffchol/diffchol/internal/bench/collection"
-	"github.com/diffchol/diffchol/internal/input"
-	"github.com/diffchol/diffchol/internal/sysmem"
 	"github.com/diffchol/diffchol/internal/version"
 )
 

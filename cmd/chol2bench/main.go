@@ -11,8 +11,8 @@ import (
 	"os/signal"
 	"syscall"
 
+	_ "github.com/diffchol/diffchol/cmd/internal/sysmem/smallthreads"
 	"github.com/diffchol/diffchol/internal/bench"
-	_ "github.com/diffchol/diffchol/internal/sysmem/smallthreads"
 )
 
 // The exit statuses. Of several, the highest counts.

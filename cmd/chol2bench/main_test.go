@@ -17,8 +17,8 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/internal/bench"
-	"github.com/diffchol/diffchol/internal/model"
 )
 
 const (

@@ -7,10 +7,10 @@ import (
 	"io"
 	"os"
 
+	"github.com/diffchol/diffchol/cmd/internal/input"
 	"github.com/diffchol/diffchol/internal/atomicfile"
 	"github.com/diffchol/diffchol/internal/bench"
 	"github.com/diffchol/diffchol/internal/bench/report"
-	"github.com/diffchol/diffchol/internal/input"
 )
 
 // redraw reports saved records.

@@ -10,11 +10,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/diffchol/diffchol/bench/model"
+	"github.com/diffchol/diffchol/cmd/internal/input"
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/bench/collection"
-	"github.com/diffchol/diffchol/internal/input"
-	"github.com/diffchol/diffchol/internal/model"
-	"github.com/diffchol/diffchol/internal/sysmem"
 	"github.com/diffchol/diffchol/internal/textio"
 )
 

@@ -11,8 +11,8 @@ import (
 	"unsafe"
 
 	"github.com/diffchol/diffchol/chol2"
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/sysmem"
 )
 
 // arguments converts what C passed, and remembers the first thing wrong with it.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/diffchol/diffchol/internal/model"
+	"github.com/diffchol/diffchol/bench/model"
 )
 
 func needPeers(t *testing.T) {

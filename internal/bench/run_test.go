@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/model"
 )
 
 func TestMain(m *testing.M) {

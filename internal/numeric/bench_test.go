@@ -3,7 +3,7 @@ package numeric
 import (
 	"testing"
 
-	"github.com/diffchol/diffchol/internal/model"
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/internal/ordering"
 	"github.com/diffchol/diffchol/internal/symbolic"
 )

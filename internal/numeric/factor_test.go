@@ -12,8 +12,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/internal/dense"
-	"github.com/diffchol/diffchol/internal/model"
 	"github.com/diffchol/diffchol/internal/ordering"
 	"github.com/diffchol/diffchol/internal/symbolic"
 	"github.com/diffchol/diffchol/internal/testutil"
