@@ -61,6 +61,9 @@ func (p *Problem) checkSupported() error {
 		return textio.Causef(errors.ErrUnsupported, "integer variables are not supported: the problem has %d, the first being %s",
 			len(p.Integer), label(p.VariableNames, p.Integer[0]))
 	}
+	if len(p.Quadratic) > 0 && len(p.QuadraticRows) == 0 {
+		return textio.Causef(errors.ErrUnsupported, "quadratic constraints are not supported")
+	}
 	if len(p.QuadraticRows) > 0 {
 		return textio.Causef(errors.ErrUnsupported, "quadratic constraints are not supported: the problem has %d, the first being %s",
 			len(p.QuadraticRows), label(p.RowNames, p.QuadraticRows[0]))

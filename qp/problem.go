@@ -46,15 +46,34 @@ type Problem struct {
 	VariableNames, RowNames []string // optional
 
 	// Integer lists the variables that a file declares integer or binary, and
-	// QuadraticRows the rows whose quadratic terms were left out in reading.
-	// [Solve] refuses a problem unless both are empty.
+	// [Solve] refuses a problem that has any. QuadraticRows lists the rows to which
+	// a file gives quadratic terms. A caller need not fill it, but Solve refuses a
+	// problem in which it names a row that has no term in Quadratic.
 	Integer, QuadraticRows []int
+
+	// Quadratic holds the quadratic terms of the rows, in any order. Row i is
+	// (Ax)ᵢ plus the sum of its terms. If Constraints is nil, A is zero and
+	// m is the length of RowLower or RowUpper.
+	Quadratic []Term
+
+	// Start, if not nil, is the first starting point for a nonconvex problem.
+	// It has length n, and need not satisfy the rows or the bounds.
+	Start []float64
+}
+
+// Term adds Value·x[I]·x[J] to a row, with no factor ½ and no mirror image.
+// I and J may come in either order, and repeated terms add up.
+type Term struct {
+	Row, I, J int
+	Value     float64
 }
 
 // Dims returns the numbers of variables and of rows.
 func (p *Problem) Dims() (variables, rows int) {
 	if p.Constraints != nil {
 		rows, _ = p.Constraints.Dims()
+	} else if len(p.Quadratic) > 0 {
+		rows = max(len(p.RowLower), len(p.RowUpper))
 	}
 	return len(p.Linear), rows
 }
@@ -99,6 +118,7 @@ func (p *Problem) checkShape() error {
 		have, want int
 	}{
 		{"Lower", len(p.Lower), n}, {"Upper", len(p.Upper), n}, {"VariableNames", len(p.VariableNames), n},
+		{"Start", len(p.Start), n},
 		{"RowLower", len(p.RowLower), m}, {"RowUpper", len(p.RowUpper), m}, {"RowNames", len(p.RowNames), m},
 	} {
 		if f.have != 0 && f.have != f.want {
