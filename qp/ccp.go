@@ -81,7 +81,7 @@ func (s *solver) better(a, b ipm.Result) bool {
 // convexPart returns the model with P₊ in place of H, as a factor if the split has one.
 func (s *solver) convexPart(ctx context.Context) (*ipm.Model, error) {
 	entries := s.hessian(s.model.Fixed)
-	h, err := entries.symmetric(len(s.model.C), csc.Lower)
+	h, err := entries.Symmetric(len(s.model.C), csc.Lower)
 	if err != nil {
 		return nil, err
 	}

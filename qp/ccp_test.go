@@ -40,10 +40,10 @@ func TestNonconvexWithEveryKindOfConstraint(t *testing.T) {
 		b, x := planted(seed)
 		for j, v := range x {
 			b.Lower[j], b.Upper[j] = max(b.Lower[j], v-3), min(b.Upper[j], v+3)
-			b.h.add(j, b.IntN(len(x)), b.NormFloat64())
+			b.h.Add(j, b.IntN(len(x)), b.NormFloat64())
 		}
 		b.Lower[0], b.Upper[0] = x[0]-1, x[0]+1
-		b.h.add(0, 0, -50)
+		b.h.Add(0, 0, -50)
 		p := b.build(t)
 		checkKKT(t, p, mustSolve(t, p, &Options{Log: descentCheck(t)}, Local), 1e-5)
 	})
@@ -106,7 +106,7 @@ func TestFlipsLeavePoorVertices(t *testing.T) {
 	b := newBuilder(1, n)
 	for j := range n {
 		b.Lower[j], b.Upper[j], b.Linear[j] = 0, 1, 0.4999
-		b.h.add(j, j, -1)
+		b.h.Add(j, j, -1)
 	}
 	b.Constant = 1
 	b.addRow([]term{{0, 2}}, math.Inf(-1), 1) // stops the first variable where it is worse off
@@ -125,8 +125,8 @@ func TestNonconvexUnbounded(t *testing.T) {
 		}
 		// The ray raises x₀, and from every feasible point that now pays.
 		b.Lower[0], b.Linear[0] = max(b.Lower[0], -10), b.Linear[0]-20
-		b.h.add(0, 0, -1)
-		b.h.add(len(b.Linear), len(b.Linear), -1)
+		b.h.Add(0, 0, -1)
+		b.h.Add(len(b.Linear), len(b.Linear), -1)
 		b.Linear, b.Lower, b.Upper = append(b.Linear, 0), append(b.Lower, 0), append(b.Upper, 1)
 		p := b.build(t)
 		checkRay(t, p, mustSolve(t, p, nil, Unbounded))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/diffchol/diffchol/chol2"
 	"github.com/diffchol/diffchol/csc"
+	"github.com/diffchol/diffchol/qp/internal/data"
 	"github.com/diffchol/diffchol/qp/internal/ipm"
 )
 
@@ -29,21 +30,21 @@ const arithmeticError, printingError = 1e-11, 5e-6
 func (s *solver) curvature(ctx context.Context, skip func(j int) bool) (shape, error) {
 	h, n := s.hessian(skip), len(s.model.C)
 	root := make([]float64, n)
-	for k, v := range h.values {
-		if h.rows[k] == h.cols[k] {
-			root[h.rows[k]] = math.Sqrt(max(v, 0))
+	for k, v := range h.Values {
+		if h.Rows[k] == h.Cols[k] {
+			root[h.Rows[k]] = math.Sqrt(max(v, 0))
 		}
 	}
 	rowSum, dominant := make([]float64, n), true
-	for k := range h.values {
-		i, j := h.rows[k], h.cols[k]
-		h.values[k] = h.values[k] / root[i] / root[j]
-		if !(math.Abs(h.values[k]) < 2) { // a minor of order 1 or 2 is negative
+	for k := range h.Values {
+		i, j := h.Rows[k], h.Cols[k]
+		h.Values[k] = h.Values[k] / root[i] / root[j]
+		if !(math.Abs(h.Values[k]) < 2) { // a minor of order 1 or 2 is negative
 			return nonconvex, nil
 		}
 		if i != j {
-			rowSum[i] += math.Abs(h.values[k])
-			rowSum[j] += math.Abs(h.values[k])
+			rowSum[i] += math.Abs(h.Values[k])
+			rowSum[j] += math.Abs(h.Values[k])
 			dominant = dominant && rowSum[i] <= 1 && rowSum[j] <= 1
 		}
 	}
@@ -53,12 +54,12 @@ func (s *solver) curvature(ctx context.Context, skip func(j int) bool) (shape, e
 	return s.shapeByInertia(ctx, h, root, rowSum)
 }
 
-func (s *solver) shapeByInertia(ctx context.Context, h triplets, root, rowSum []float64) (shape, error) {
-	shifts := len(h.values) // where the entries that are added to the diagonal begin
+func (s *solver) shapeByInertia(ctx context.Context, h data.Triplets, root, rowSum []float64) (shape, error) {
+	shifts := len(h.Values) // where the entries that are added to the diagonal begin
 	for j := range root {
-		h.add(j, j, 1)
+		h.Add(j, j, 1)
 	}
-	pattern, err := csc.PatternFromTriplets(len(root), h.rows, h.cols, nil)
+	pattern, err := csc.PatternFromTriplets(len(root), h.Rows, h.Cols, nil)
 	if err != nil {
 		return 0, err
 	}
@@ -75,10 +76,10 @@ func (s *solver) shapeByInertia(ctx context.Context, h triplets, root, rowSum []
 	for kind, epsilon := range [...]float64{convex: arithmeticError, nearlyConvex: printingError} {
 		for j, sum := range rowSum {
 			if root[j] > 0 {
-				h.values[shifts+j] = epsilon * (1 + sum)
+				h.Values[shifts+j] = epsilon * (1 + sum)
 			}
 		}
-		if err := f.FactorizeValues(ctx, h.values); err != nil {
+		if err := f.FactorizeValues(ctx, h.Values); err != nil {
 			return 0, err
 		}
 		if f.Inertia().Negative == 0 {
@@ -105,10 +106,10 @@ func (s *solver) curvatureAt(ctx context.Context, res ipm.Result) (shape, error)
 }
 
 // hessian returns the lower triangle of H without the rows and columns that skip names.
-func (s *solver) hessian(skip func(j int) bool) (h triplets) {
+func (s *solver) hessian(skip func(j int) bool) (h data.Triplets) {
 	for _, e := range s.model.H {
 		if i, j := int(e.Row), int(e.Col); i >= j && !skip(i) && !skip(j) {
-			h.add(i, j, e.Value)
+			h.Add(i, j, e.Value)
 		}
 	}
 	return h

@@ -9,13 +9,14 @@ import (
 	"github.com/james-bowman/sparse"
 
 	"github.com/diffchol/diffchol/csc"
+	"github.com/diffchol/diffchol/qp/internal/data"
 )
 
 // builder assembles a test problem.
 type builder struct {
 	Problem
 	*rand.Rand
-	h, a triplets
+	h, a data.Triplets
 }
 
 func newBuilder(seed uint64, n int) *builder {
@@ -29,13 +30,13 @@ func (b *builder) build(tb testing.TB) *Problem {
 	tb.Helper()
 	p, n := b.Problem, len(b.Linear)
 	var err error
-	if p.Hessian, err = b.h.symmetric(n, csc.Mixed); err != nil {
+	if p.Hessian, err = b.h.Symmetric(n, csc.Mixed); err != nil {
 		tb.Fatal(err)
 	}
 	if m := len(p.RowLower); m > 0 {
 		a := sparse.NewCOO(m, n, nil, nil, nil)
-		for k, v := range b.a.values {
-			a.Set(int(b.a.rows[k]), int(b.a.cols[k]), v)
+		for k, v := range b.a.Values {
+			a.Set(int(b.a.Rows[k]), int(b.a.Cols[k]), v)
 		}
 		p.Constraints = a
 	}
@@ -44,7 +45,7 @@ func (b *builder) build(tb testing.TB) *Problem {
 
 func (b *builder) addRow(terms []term, lower, upper float64) {
 	for _, t := range terms {
-		b.a.add(len(b.RowLower), t.index, t.value)
+		b.a.Add(len(b.RowLower), t.index, t.value)
 	}
 	b.RowLower, b.RowUpper = append(b.RowLower, lower), append(b.RowUpper, upper)
 }
@@ -63,7 +64,7 @@ func (b *builder) vector() []term {
 func (b *builder) addSquare(v []term) {
 	for k, s := range v {
 		for _, t := range v[:k+1] {
-			b.h.add(s.index, t.index, s.value*t.value)
+			b.h.Add(s.index, t.index, s.value*t.value)
 		}
 	}
 }
@@ -130,11 +131,11 @@ func (b *builder) rescale(decades float64) {
 		row[i] = draw()
 		b.RowLower[i], b.RowUpper[i] = b.RowLower[i]*row[i], b.RowUpper[i]*row[i]
 	}
-	for k := range b.h.values {
-		b.h.values[k] *= col[b.h.rows[k]] * col[b.h.cols[k]]
+	for k := range b.h.Values {
+		b.h.Values[k] *= col[b.h.Rows[k]] * col[b.h.Cols[k]]
 	}
-	for k := range b.a.values {
-		b.a.values[k] *= row[b.a.rows[k]] * col[b.a.cols[k]]
+	for k := range b.a.Values {
+		b.a.Values[k] *= row[b.a.Rows[k]] * col[b.a.Cols[k]]
 	}
 }
 
@@ -201,12 +202,12 @@ func indefiniteGrid(seed uint64, width, height int) *builder {
 	b := newBuilder(seed, n)
 	for j := range n {
 		b.Linear[j], b.Lower[j], b.Upper[j] = b.NormFloat64(), 0, 1
-		b.h.add(j, j, 1+2*b.NormFloat64())
+		b.h.Add(j, j, 1+2*b.NormFloat64())
 		if (j+1)%width > 0 {
-			b.h.add(j+1, j, b.NormFloat64())
+			b.h.Add(j+1, j, b.NormFloat64())
 		}
 		if j+width < n {
-			b.h.add(j+width, j, b.NormFloat64())
+			b.h.Add(j+width, j, b.NormFloat64())
 		}
 		if j%4 == 0 && j+width < n {
 			row := []term{{j, 0.5 + b.Float64()}, {j + 1, 0.5 + b.Float64()}, {j + width, 0.5 + b.Float64()}}
@@ -215,4 +216,10 @@ func indefiniteGrid(seed uint64, width, height int) *builder {
 		}
 	}
 	return b
+}
+
+// term is a variable and its coefficient.
+type term struct {
+	index int
+	value float64
 }

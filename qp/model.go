@@ -7,6 +7,7 @@ import (
 
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/textio"
+	"github.com/diffchol/diffchol/qp/internal/data"
 	"github.com/diffchol/diffchol/qp/internal/ipm"
 )
 
@@ -48,9 +49,9 @@ func (p *Problem) model() (*ipm.Model, error) {
 	for k := range m.Lower {
 		if math.IsNaN(m.Lower[k]) || math.IsNaN(m.Upper[k]) {
 			if k < n {
-				return nil, fmt.Errorf("%w: a bound of variable %s is NaN", ErrInvalid, label(p.VariableNames, k))
+				return nil, fmt.Errorf("%w: a bound of variable %s is NaN", ErrInvalid, data.Label(p.VariableNames, k))
 			}
-			return nil, fmt.Errorf("%w: a bound of row %s is NaN", ErrInvalid, label(p.RowNames, k-n))
+			return nil, fmt.Errorf("%w: a bound of row %s is NaN", ErrInvalid, data.Label(p.RowNames, k-n))
 		}
 	}
 	return m, nil
@@ -59,14 +60,14 @@ func (p *Problem) model() (*ipm.Model, error) {
 func (p *Problem) checkSupported() error {
 	if len(p.Integer) > 0 {
 		return textio.Causef(errors.ErrUnsupported, "integer variables are not supported: the problem has %d, the first being %s",
-			len(p.Integer), label(p.VariableNames, p.Integer[0]))
+			len(p.Integer), data.Label(p.VariableNames, p.Integer[0]))
 	}
 	if len(p.Quadratic) > 0 && len(p.QuadraticRows) == 0 {
 		return textio.Causef(errors.ErrUnsupported, "quadratic constraints are not supported")
 	}
 	if len(p.QuadraticRows) > 0 {
 		return textio.Causef(errors.ErrUnsupported, "quadratic constraints are not supported: the problem has %d, the first being %s",
-			len(p.QuadraticRows), label(p.RowNames, p.QuadraticRows[0]))
+			len(p.QuadraticRows), data.Label(p.RowNames, p.QuadraticRows[0]))
 	}
 	return nil
 }
@@ -74,9 +75,9 @@ func (p *Problem) checkSupported() error {
 // constraintEntries returns A in a fixed order, whatever type holds it.
 func (p *Problem) constraintEntries() (ipm.Matrix, error) {
 	n, m := p.Dims()
-	var t triplets
-	eachNonzero(p.Constraints, t.add)
-	a, err := t.general(m, n)
+	var t data.Triplets
+	eachNonzero(p.Constraints, t.Add)
+	a, err := t.General(m, n)
 	if entry, ok := errors.AsType[*csc.EntryError](err); ok {
 		return nil, fmt.Errorf("%w: entry (%d, %d) of Constraints: %w", ErrInvalid, entry.Row-n, entry.Col, entry.Err)
 	} else if err != nil {
@@ -103,7 +104,7 @@ func bounds(given []float64, n, sign int) []float64 {
 	b := make([]float64, n)
 	for k := range b {
 		if b[k] = math.Inf(sign); len(given) > 0 {
-			b[k] = widen(given[k], infiniteBound)
+			b[k] = data.Widen(given[k], data.InfiniteBound)
 		}
 	}
 	return b

@@ -16,13 +16,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffchol/diffchol/csc"
+	"github.com/diffchol/diffchol/qp/internal/data"
 )
 
 // ErrInvalid reports a Problem or Options whose fields do not fit together.
 var ErrInvalid = errors.New("qp: invalid argument")
-
-// infiniteBound is the magnitude from which a bound counts as infinite.
-const infiniteBound = 1e20
 
 // Problem is a quadratic program in n = len(Linear) variables, with m rows of
 // constraints. Nothing in this package modifies a Problem.
@@ -89,12 +87,12 @@ func (p *Problem) KKT() (*csc.Symmetric, error) {
 		return nil, err
 	}
 	n, m := p.Dims()
-	var t triplets
+	var t data.Triplets
 	if p.Hessian != nil {
-		eachStored(p.Hessian, t.add)
+		eachStored(p.Hessian, t.Add)
 	}
-	eachNonzero(p.Constraints, func(i, j int, v float64) { t.add(n+i, j, v) })
-	return t.symmetric(n+m, csc.Lower)
+	eachNonzero(p.Constraints, func(i, j int, v float64) { t.Add(n+i, j, v) })
+	return t.Symmetric(n+m, csc.Lower)
 }
 
 func (p *Problem) checkShape() error {

@@ -42,7 +42,7 @@ func TestUnitOfObjectiveDoesNotMatter(t *testing.T) {
 			b, x := planted(seed)
 			want := objectiveAt(t, b.build(t), x)
 			floats.Scale(unit, b.Linear)
-			floats.Scale(unit, b.h.values)
+			floats.Scale(unit, b.h.Values)
 			b.Maximize = unit < 0
 			p := b.build(t)
 			res := mustSolve(t, p, nil, Optimal)
@@ -216,7 +216,7 @@ func TestHugeMultipliers(t *testing.T) {
 	mean := 0.0
 	for j := range n {
 		v := math.Sin(math.Pi * float64(j) / (n - 1))
-		b.h.add(j, j, 1)
+		b.h.Add(j, j, 1)
 		b.Linear[j], mean = -v, mean+v/n
 		if j >= 2 {
 			b.addRow([]term{{j - 2, 1}, {j - 1, -2}, {j, 1}}, 0, math.Inf(1))
@@ -246,9 +246,9 @@ func FuzzSolve(f *testing.F) {
 	f.Fuzz(func(t *testing.T, hessian, linear, rows int8, seed uint64, maximize bool) {
 		b, _ := planted(seed)
 		b.Maximize = maximize
-		floats.Scale(math.Exp2(8*float64(hessian)), b.h.values)
+		floats.Scale(math.Exp2(8*float64(hessian)), b.h.Values)
 		floats.Scale(math.Exp2(8*float64(linear)), b.Linear)
-		floats.Scale(math.Exp2(8*float64(rows)), b.a.values)
+		floats.Scale(math.Exp2(8*float64(rows)), b.a.Values)
 		p := b.build(t)
 		res, err := Solve(t.Context(), p, &Options{MaxIterations: 50, Threads: 1})
 		if err != nil {

@@ -1,4 +1,4 @@
-package qp
+package qpfile
 
 import (
 	"bytes"
@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/diffchol/diffchol/internal/textio"
+	"github.com/diffchol/diffchol/qp/internal/data"
 )
 
 // take records a card. It resolves every name and number before it records any,
@@ -142,7 +143,7 @@ func (p *mpsParser) takeColumn(c card) error {
 				return fmt.Errorf("the costs of column %s do not have a finite sum", textio.Quote(c.owner))
 			}
 		} else if row := p.rows[t.index]; row.kind != 'N' {
-			p.constraints.add(row.index, j, t.value)
+			p.constraints.Add(row.index, j, t.value)
 		}
 	}
 	return nil
@@ -242,7 +243,7 @@ func (p *mpsParser) takeBound(c card) error {
 	if err := p.joinSet(c.owner); err != nil {
 		return err
 	}
-	p.setBound(j, kind, widen(v, infiniteBound))
+	p.setBound(j, kind, data.Widen(v, data.InfiniteBound))
 	return nil
 }
 
@@ -282,7 +283,7 @@ func (p *mpsParser) takeQuadratic(c card) error {
 	terms, count, err := c.terms(p.column, textio.ParseFloat)
 	if err == nil && p.section == inQuadratic {
 		for _, t := range terms[:count] {
-			p.hessian.add(t.index, j, t.value)
+			p.hessian.Add(t.index, j, t.value)
 		}
 	}
 	return err

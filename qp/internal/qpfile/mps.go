@@ -1,4 +1,4 @@
-package qp
+package qpfile
 
 import (
 	"bytes"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/textio"
+	"github.com/diffchol/diffchol/qp/internal/data"
 )
 
 // section is the part of an MPS file being read.
@@ -53,7 +54,7 @@ type mpsParser struct {
 	integer       bool   // between integer markers
 	sets          map[section]string
 
-	constraints, hessian triplets
+	constraints, hessian data.Triplets
 	hessianSection       string
 	hessianLine          int
 }
@@ -206,7 +207,7 @@ func (p *mpsParser) quadraticHeader(keyword string, rowName []byte) error {
 	if keyword == "QCMATRIX" {
 		return errors.New("QCMATRIX needs the name of a constraint; the objective's terms go in QUADOBJ or QMATRIX")
 	}
-	if len(p.hessian.values) > 0 {
+	if len(p.hessian.Values) > 0 {
 		return fmt.Errorf("%s gives the objective's quadratic terms again, after %s on line %d: keep one of them",
 			keyword, p.hessianSection, p.hessianLine)
 	}
@@ -309,14 +310,14 @@ func (p *mpsParser) finish() (*Problem, error) {
 // the same value, across the diagonal. Readers disagree on whether to add them.
 func (p *mpsParser) hessianIsMirrored() bool {
 	var above, below bool
-	for k, v := range p.hessian.values {
-		above = above || v != 0 && p.hessian.rows[k] < p.hessian.cols[k]
-		below = below || v != 0 && p.hessian.rows[k] > p.hessian.cols[k]
+	for k, v := range p.hessian.Values {
+		above = above || v != 0 && p.hessian.Rows[k] < p.hessian.Cols[k]
+		below = below || v != 0 && p.hessian.Rows[k] > p.hessian.Cols[k]
 	}
 	if !above || !below {
 		return false
 	}
-	_, err := p.hessian.symmetric(len(p.columns), csc.Both)
+	_, err := p.hessian.Symmetric(len(p.columns), csc.Both)
 	return err == nil
 }
 
@@ -324,10 +325,10 @@ func (p *mpsParser) hessianIsMirrored() bool {
 func (r mpsRow) bounds() (lower, upper float64) {
 	width := math.Inf(1)
 	if r.hasSpan || r.kind == 'E' {
-		width = widen(math.Abs(r.span), infiniteBound)
+		width = data.Widen(math.Abs(r.span), data.InfiniteBound)
 	}
 	if r.kind == 'L' || r.kind == 'E' && r.span < 0 {
-		return widen(r.rhs-width, infiniteBound), widen(r.rhs, infiniteBound)
+		return data.Widen(r.rhs-width, data.InfiniteBound), data.Widen(r.rhs, data.InfiniteBound)
 	}
-	return widen(r.rhs, infiniteBound), widen(r.rhs+width, infiniteBound)
+	return data.Widen(r.rhs, data.InfiniteBound), data.Widen(r.rhs+width, data.InfiniteBound)
 }

@@ -1,4 +1,4 @@
-package qp
+package qpfile
 
 import (
 	"bytes"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/textio"
+	"github.com/diffchol/diffchol/qp/internal/data"
 )
 
 // qplibAllowance is the number of variables and rows that a QPLIB file may
@@ -33,7 +34,7 @@ type qplibParser struct {
 	n, m     int
 	infinity float64
 
-	hessian, constraints        triplets
+	hessian, constraints        data.Triplets
 	linear, lower, upper, types defaulted
 	rowLower, rowUpper          defaulted
 	variableNames, rowNames     map[int]string
@@ -99,7 +100,7 @@ func (p *qplibParser) readTerms() {
 			if i != j {
 				v /= 2
 			}
-			p.hessian.add(i, j, v)
+			p.hessian.Add(i, j, v)
 		})
 	}
 	p.linear = p.vector("linear terms in the objective", p.n, textio.ParseFloat)
@@ -118,7 +119,7 @@ func (p *qplibParser) readTerms() {
 		})
 	}
 	p.list("linear terms in the constraints", 3, func(w [][]byte) {
-		p.constraints.add(p.index(w[0], p.m), p.index(w[1], p.n), p.number(w[2], textio.ParseFloat))
+		p.constraints.Add(p.index(w[0], p.m), p.index(w[1], p.n), p.number(w[2], textio.ParseFloat))
 	})
 }
 
@@ -129,7 +130,7 @@ func (p *qplibParser) readBounds() {
 	}
 	bound := func(field []byte) (float64, error) {
 		v, err := parseBound(field)
-		return widen(v, min(p.infinity, infiniteBound)), err
+		return data.Widen(v, min(p.infinity, data.InfiniteBound)), err
 	}
 	if p.kind[2] != 'N' && p.kind[2] != 'B' {
 		p.rowLower = p.vector("lower bounds on constraints", p.m, bound)
