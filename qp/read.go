@@ -43,6 +43,10 @@ func read(in *textio.Reader, err error) (*Problem, error) {
 		Name: f.Name, Maximize: f.Maximize, Hessian: f.Hessian, Linear: f.Linear, Constant: f.Constant,
 		RowLower: f.RowLower, RowUpper: f.RowUpper, Lower: f.Lower, Upper: f.Upper,
 		VariableNames: f.VariableNames, RowNames: f.RowNames, Integer: f.Integer, QuadraticRows: f.QuadraticRows,
+		Start: f.Start,
+	}
+	for _, t := range f.Quadratic {
+		p.Quadratic = append(p.Quadratic, Term(t))
 	}
 	if f.Constraints != nil {
 		p.Constraints = f.Constraints

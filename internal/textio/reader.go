@@ -40,6 +40,9 @@ type Reader struct {
 	srcErr     error // what src returned after the bytes in buf
 	err        error // what stopped Line, other than the end of the text
 	line       int
+
+	warnings []Warning
+	warned   int // the number of warnings, kept or not
 }
 
 // Open opens the file at path, which becomes its name in messages.

@@ -25,7 +25,7 @@ const (
 	inRanges
 	inBounds
 	inQuadratic    // terms of the objective
-	inQuadraticRow // terms of a row, which are checked and dropped
+	inQuadraticRow // terms of a row
 	afterEnd
 )
 
@@ -35,6 +35,7 @@ type mpsRow struct {
 	index           int  // in the constraint matrix, unless kind is N
 	rhs, span       float64
 	hasRHS, hasSpan bool
+	hasTerms        bool
 }
 
 // mpsParser reads MPS and its extension QPS. Each line is read as free MPS if
@@ -57,6 +58,8 @@ type mpsParser struct {
 	constraints, hessian data.Triplets
 	hessianSection       string
 	hessianLine          int
+	terms                []Term // of the rows
+	rowSections          []rowSection
 }
 
 func readMPS(in *textio.Reader) (*Problem, error) {
@@ -168,7 +171,7 @@ func (p *mpsParser) plainHeader(keyword string, alone bool) (isHeader bool, err 
 var errSecondProblem = errors.New("a section follows ENDATA: a file holds one problem")
 
 func unsupportedSection(keyword string) error {
-	return textio.Causef(errors.ErrUnsupported, "section %s is not supported: only continuous problems with linear constraints are", keyword)
+	return textio.Causef(errors.ErrUnsupported, "section %s is not supported: only continuous problems with linear and quadratic constraints are", keyword)
 }
 
 func (p *mpsParser) objectiveHeader(keyword string, words [][]byte) error {
@@ -186,33 +189,6 @@ func (p *mpsParser) objectiveHeader(keyword string, words [][]byte) error {
 		return nil
 	}
 	return p.dataLine(words[0], words)
-}
-
-// quadraticHeader starts the quadratic terms of the named row, or of the
-// objective. They may follow ENDATA, where some writers put them.
-func (p *mpsParser) quadraticHeader(keyword string, rowName []byte) error {
-	if len(rowName) > 0 {
-		r, err := p.row(rowName)
-		if err != nil {
-			return err
-		}
-		if r != p.objective {
-			if p.rows[r].kind != 'N' {
-				p.problem.QuadraticRows = append(p.problem.QuadraticRows, p.rows[r].index)
-			}
-			p.section = inQuadraticRow
-			return nil
-		}
-	}
-	if keyword == "QCMATRIX" {
-		return errors.New("QCMATRIX needs the name of a constraint; the objective's terms go in QUADOBJ or QMATRIX")
-	}
-	if len(p.hessian.Values) > 0 {
-		return fmt.Errorf("%s gives the objective's quadratic terms again, after %s on line %d: keep one of them",
-			keyword, p.hessianSection, p.hessianLine)
-	}
-	p.section, p.hessianSection, p.hessianLine = inQuadratic, keyword, p.in.LineNumber()
-	return nil
 }
 
 // dataLine reads a line in whichever of the two layouts makes sense of it.
@@ -286,8 +262,11 @@ func (p *mpsParser) finish() (*Problem, error) {
 		}
 	}
 	slices.Sort(out.Integer)
-	slices.Sort(out.QuadraticRows)
-	out.Integer, out.QuadraticRows = slices.Compact(out.Integer), slices.Compact(out.QuadraticRows)
+	out.Integer = slices.Compact(out.Integer)
+	p.checkRowSections()
+	if err := out.setTerms(p.terms); err != nil {
+		return nil, p.in.ErrorAt(0, err)
+	}
 
 	triangle := csc.Mixed
 	if p.hessianSection == "QMATRIX" {
@@ -304,21 +283,6 @@ func (p *mpsParser) finish() (*Problem, error) {
 		return nil, p.in.ErrorAt(line, err)
 	}
 	return out, nil
-}
-
-// hessianIsMirrored reports whether every off-diagonal term also appears, with
-// the same value, across the diagonal. Readers disagree on whether to add them.
-func (p *mpsParser) hessianIsMirrored() bool {
-	var above, below bool
-	for k, v := range p.hessian.Values {
-		above = above || v != 0 && p.hessian.Rows[k] < p.hessian.Cols[k]
-		below = below || v != 0 && p.hessian.Rows[k] > p.hessian.Cols[k]
-	}
-	if !above || !below {
-		return false
-	}
-	_, err := p.hessian.Symmetric(len(p.columns), csc.Both)
-	return err == nil
 }
 
 // bounds combines a row's type, right-hand side and range.

@@ -274,17 +274,3 @@ func (p *mpsParser) setBound(j int, kind string, v float64) {
 	}
 	p.hasLower[j] = true
 }
-
-func (p *mpsParser) takeQuadratic(c card) error {
-	j, err := p.column(c.owner)
-	if err != nil {
-		return err
-	}
-	terms, count, err := c.terms(p.column, textio.ParseFloat)
-	if err == nil && p.section == inQuadratic {
-		for _, t := range terms[:count] {
-			p.hessian.Add(t.index, j, t.value)
-		}
-	}
-	return err
-}

@@ -31,6 +31,9 @@ type Problem struct {
 
 	VariableNames, RowNames []string
 	Integer, QuadraticRows  []int
+
+	Quadratic []Term // sorted by row, then J, then I ≥ J
+	Start     []float64
 }
 
 // Read reads a problem in the format that the text shows, to its end. Every

@@ -36,7 +36,8 @@ type qplibParser struct {
 
 	hessian, constraints        data.Triplets
 	linear, lower, upper, types defaulted
-	rowLower, rowUpper          defaulted
+	terms                       []Term // of the rows
+	rowLower, rowUpper, start   defaulted
 	variableNames, rowNames     map[int]string
 }
 
@@ -110,12 +111,7 @@ func (p *qplibParser) readTerms() {
 	}
 	if p.kind[2] != 'L' {
 		p.list("quadratic terms in the constraints", 4, func(w [][]byte) {
-			row, rows := p.index(w[0], p.m), p.problem.QuadraticRows
-			p.index(w[1], p.n)
-			p.index(w[2], p.n)
-			if p.number(w[3], textio.ParseFloat) != 0 && (len(rows) == 0 || rows[len(rows)-1] != row) {
-				p.problem.QuadraticRows = append(rows, row)
-			}
+			p.terms = append(p.terms, Term{p.index(w[0], p.m), p.index(w[1], p.n), p.index(w[2], p.n), p.number(w[3], textio.ParseFloat) / 2})
 		})
 	}
 	p.list("linear terms in the constraints", 3, func(w [][]byte) {
@@ -161,9 +157,9 @@ func parseType(field []byte) (float64, error) {
 	return float64(v), err
 }
 
-// readTail checks the starting point, which is not used, and reads the names.
+// readTail reads the starting point and the names. The multipliers are only checked.
 func (p *qplibParser) readTail() {
-	p.vector("starting values", p.n, parseBound)
+	p.start = p.vector("starting values", p.n, parseBound)
 	if p.kind[2] != 'N' && p.kind[2] != 'B' {
 		p.vector("starting multipliers of constraints", p.m, parseBound)
 	}
@@ -189,12 +185,27 @@ func (p *qplibParser) finish() (*Problem, error) {
 			out.Lower[j], out.Upper[j] = max(out.Lower[j], 0), min(out.Upper[j], 1)
 		}
 	}
-	slices.Sort(out.QuadraticRows)
-	out.QuadraticRows = slices.Compact(out.QuadraticRows)
+	out.Start = p.startingPoint()
+	if err := out.setTerms(p.terms); err != nil {
+		return nil, p.in.ErrorAt(0, err)
+	}
 	if err := out.setMatrices(&p.hessian, csc.Mixed, &p.constraints); err != nil {
 		return nil, p.in.ErrorAt(0, err)
 	}
 	return out, nil
+}
+
+// startingPoint returns the file's point, or nil for the zeros that stand for none.
+func (p *qplibParser) startingPoint() []float64 {
+	x := p.start.expand(p.n)
+	if j := slices.IndexFunc(x, func(v float64) bool { return math.IsInf(v, 0) }); j >= 0 {
+		p.in.WarnAt(0, "the starting point is ignored, since its entry %d is infinite", j+1)
+		return nil
+	}
+	if !slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) {
+		return nil
+	}
+	return x
 }
 
 // numbered returns n names: those given, and otherwise prefix1, prefix2, ….
