@@ -2,12 +2,15 @@ package chol2
 
 import (
 	"context"
-	"sync"
 
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/numeric"
-	"github.com/diffchol/diffchol/internal/ordering"
-	"github.com/diffchol/diffchol/internal/symbolic"
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/opaque"
+	"github.com/diffchol/diffchol/internal/plan"
+	"github.com/diffchol/diffchol/numeric"
+	"github.com/diffchol/diffchol/ordering"
+	"github.com/diffchol/diffchol/symbolic"
 )
 
 // Analysis is an ordering of one pattern and the plan for factoring it. It never
@@ -17,12 +20,9 @@ type Analysis struct {
 	colPtr     []int
 	rowIdx     []int32
 	pattern    *csc.Pattern // nil if the caller's order of entries is the stored one
-	tree       *symbolic.Tree
+	symbolic   *symbolic.Analysis
+	tree       *plan.Tree // that of symbolic
 	prediction Prediction
-
-	// The plans with and without thin columns, each made when first needed.
-	mu             sync.Mutex
-	static, fronts *symbolic.Plan
 }
 
 // Prediction is what an analysis expects of a factorization that delays no pivot.
@@ -59,11 +59,15 @@ func Analyze(ctx context.Context, a *csc.Symmetric, opts *Options) (*Analysis, e
 	m := matrixOf(a)
 	an := &Analysis{opts: o, colPtr: m.ColPtr, rowIdx: m.RowIdx}
 	o.report("order", 0)
-	g := ordering.NewGraph(m.ColPtr, m.RowIdx)
-	var chosen Ordering
-	if an.tree, chosen, err = order(ctx, g, &o); err != nil {
+	g, err := ordering.NewGraph(a)
+	if err != nil {
 		return nil, err
 	}
+	var chosen Ordering
+	if an.symbolic, chosen, err = order(ctx, g, nil, &o); err != nil {
+		return nil, err
+	}
+	an.tree = treeOf(an.symbolic)
 	an.opts.Permutation = nil
 	if o.Permutation != nil {
 		an.opts.Ordering = OrderNatural
@@ -94,60 +98,56 @@ func AnalyzePattern(ctx context.Context, p *csc.Pattern, opts *Options) (*Analys
 	return an, nil
 }
 
-func matrixOf(a *csc.Symmetric) numeric.Matrix {
+func matrixOf(a *csc.Symmetric) ldl.Matrix {
 	colPtr, rowIdx, values := a.Raw()
-	if len(colPtr) == 0 {
-		colPtr = []int{0}
-	}
-	return numeric.Matrix{ColPtr: colPtr, RowIdx: rowIdx, Values: values}
+	return ldl.NewMatrix(colPtr, rowIdx, values)
 }
 
 // predict fills in the prediction. It makes no plan for factors that cannot fit,
 // since the plan might not either.
-func (an *Analysis) predict(g *ordering.Graph, m *numeric.Matrix, chosen Ordering) {
+func (an *Analysis) predict(g *ordering.Graph, m *ldl.Matrix, chosen Ordering) {
 	n, o := len(an.tree.Order), &an.opts
-	second := make([]bool, n)
-	for j := range second {
-		second[j] = !(m.Diagonal(j) > 0)
-		if o.Signs != nil && o.Signs[j] != 0 {
-			second[j] = o.Signs[j] < 0
+	signs := make([]int8, n)
+	for j := range signs {
+		switch {
+		case o.Signs != nil && o.Signs[j] != 0:
+			signs[j] = o.Signs[j]
+		case m.Diagonal(j) > 0:
+			signs[j] = 1
+		default:
+			signs[j] = -1
 		}
 	}
 	p := Prediction{N: n, Ordering: chosen, NNZ: an.tree.NNZ, Flops: an.tree.Flops, Memory: leastMemory(an.tree)}
-	p.NNZ1, p.NNZ2 = an.tree.Fill(second)
+	p.NNZ1, p.NNZ2, _ = an.symbolic.Fill(signs) // which are valid
 	if p.Memory <= o.memoryLimit() {
-		plan := an.plan(g, o.Pivoting != PivotThreshold)
-		p.Memory = numeric.Predict(plan, o.Threads)
+		layout := opaque.Open(an.symbolic).Plan(opaque.Open(g), o.Pivoting != PivotThreshold)
+		p.Memory = layout.Memory(layout.TeamSize(o.Threads))
 	}
 	an.prediction = p
 }
 
-// plan returns the plan with or without thin columns. g may be nil.
-func (an *Analysis) plan(g *ordering.Graph, thin bool) *symbolic.Plan {
-	an.mu.Lock()
-	defer an.mu.Unlock()
-	plan, opts := &an.fronts, symbolic.Options{}
-	if thin {
-		plan, opts.MaxThin = &an.static, symbolic.DefaultMaxThin
-	}
-	if *plan == nil {
-		if g == nil {
-			g = ordering.NewGraph(an.colPtr, an.rowIdx)
-		}
-		*plan = symbolic.NewPlan(g, an.tree, an.colPtr, an.rowIdx, opts)
-	}
-	return *plan
-}
-
-// newFactor returns storage for a factorization by the given method, unless L
+// newEngine returns an engine for a factorization by the given method, unless L
 // alone exceeds the memory limit.
-func (an *Analysis) newFactor(method numeric.Method, o *Options) (*numeric.Factor, error) {
+func (an *Analysis) newEngine(method ldl.Method, o *Options) (ldl.Engine, error) {
 	if need := leastMemory(an.tree); need > o.memoryLimit() {
 		return nil, &MemoryError{Need: max(need, an.prediction.Memory), Limit: o.memoryLimit()}
 	}
-	plan := an.plan(nil, method == numeric.Static)
-	o.collect(plan.Bytes(), an.tree) // the analysis leaves more garbage than plan
-	return numeric.New(plan), nil
+	layout := opaque.Open(an.symbolic).Plan(nil, method == ldl.Static)
+	o.reclaim(layout.Bytes(), an.tree) // the analysis leaves more garbage than plan
+	return engineFor(an.symbolic, layout)
+}
+
+// engineFor returns the engine of package numeric, set to follow a plan of the
+// analyzed pattern.
+func engineFor(analysis *symbolic.Analysis, layout *plan.Plan) (ldl.Engine, error) {
+	f, err := numeric.New(analysis, nil)
+	if err != nil {
+		return nil, err
+	}
+	engine := *opaque.Open(f)
+	engine.Follow(layout)
+	return engine, nil
 }
 
 // Prediction returns the predicted fill, work and memory.
@@ -158,15 +158,7 @@ func (an *Analysis) Permutation() []int {
 	if an.tree == nil {
 		return nil
 	}
-	return widen(an.tree.Order)
-}
-
-func widen(indices []int32) []int {
-	wide := make([]int, len(indices))
-	for k, i := range indices {
-		wide[k] = int(i)
-	}
-	return wide
+	return compressed.Convert[int](an.tree.Order)
 }
 
 // NewFactorization returns an empty factorization of the analyzed pattern. With

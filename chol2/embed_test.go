@@ -178,7 +178,7 @@ func TestTightenRaisesTheThreshold(t *testing.T) {
 		if err := f.Factorize(t.Context(), a); err != nil {
 			t.Fatal(err)
 		}
-		if _, largest := f.factor.Entries(); !(largest <= bound && largest > bound/10) || f.Stats().Pivoting != PivotThreshold {
+		if _, largest := f.state.answering().Entries(); !(largest <= bound && largest > bound/10) || f.Stats().Pivoting != PivotThreshold {
 			t.Errorf("|L| reaches %g, for a bound of %g", largest, bound)
 		}
 	}

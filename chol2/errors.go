@@ -4,7 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/diffchol/diffchol/internal/numeric"
+	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/pages"
 )
 
 // The causes of failure, for [errors.Is]. Values that are not finite get a
@@ -85,19 +86,19 @@ func (e *PatternError) Error() string {
 // Unwrap returns [ErrInvalid].
 func (e *PatternError) Unwrap() error { return ErrInvalid }
 
-// publicError translates an error of package numeric.
-func publicError(err error, o *Options) error {
+// publicError translates an error of the engine, beside which some bytes were held.
+func publicError(err error, o *Options, held int64) error {
 	if err == nil {
 		return nil
 	}
-	var memory *numeric.MemoryError
+	var memory *pages.LimitError
 	switch {
-	case errors.Is(err, numeric.ErrOverflow):
+	case errors.Is(err, ldl.ErrOverflow):
 		return ErrOverflow
-	case errors.Is(err, numeric.ErrSingular):
+	case errors.Is(err, ldl.ErrSingular):
 		return ErrSingular
 	case errors.As(err, &memory):
-		return &MemoryError{Need: memory.Need, Limit: o.memoryLimit()}
+		return &MemoryError{Need: memory.Need + held, Limit: o.memoryLimit()}
 	}
 	return err
 }

@@ -5,33 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 
 	"github.com/james-bowman/sparse"
 
-	"github.com/diffchol/diffchol/internal/numeric"
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/ldl"
 )
-
-// lazy holds facts about the present factors that are found on first request.
-type lazy struct {
-	mu             sync.Mutex
-	checked, exact bool
-	counted        bool
-	nnz            int64
-}
-
-func (l *lazy) forget() { l.checked, l.counted = false, false }
-
-// exact reports whether D has the inertia of A.
-func (f *Factorization) exact() bool {
-	l := &f.lazy
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if !l.checked {
-		l.checked, l.exact = true, f.factor.Exact()
-	}
-	return l.exact
-}
 
 // Analysis returns the analysis that f uses, or nil if it has none yet.
 func (f *Factorization) Analysis() *Analysis {
@@ -52,13 +31,27 @@ type Inertia struct {
 // On the static path the first call after a factorization may cost a few solves,
 // to prove that the counts are exact.
 func (f *Factorization) Inertia() Inertia {
-	f.mu.RLock()
-	defer f.mu.RUnlock()
-	if !f.valid {
+	c, err := f.acquire(context.Background())
+	if err != nil {
 		return Inertia{}
 	}
-	s := &f.factor.Summary
-	return Inertia{s.Positive, s.Negative, s.Zero, f.exact()}
+	defer f.mu.RUnlock()
+	return c.inertia()
+}
+
+func (c *factors) inertia() Inertia {
+	s := &c.Summary
+	return Inertia{s.Positive, s.Negative, s.Zero, c.isExact()}
+}
+
+// ExactInertia returns the inertia of A itself. If static factors cannot give it,
+// f moves to threshold pivoting, even under [PivotStatic].
+func (f *Factorization) ExactInertia(ctx context.Context) (in Inertia, err error) {
+	err = f.ask(ctx, func(c *factors) (bool, error) {
+		in = c.inertia()
+		return !in.Exact, nil
+	})
+	return in, err
 }
 
 // CheckInertia returns nil if A has the given numbers of positive and negative
@@ -66,16 +59,10 @@ func (f *Factorization) Inertia() Inertia {
 // [ErrWrongInertia]. The answer is always A's own: if static factors cannot give
 // it, f moves to threshold pivoting, even under [PivotStatic].
 func (f *Factorization) CheckInertia(ctx context.Context, positive, negative int) error {
-	in := f.Inertia()
-	if !in.Exact {
-		if err := f.escalate(ctx); err != nil {
-			return err
-		}
-		in = f.Inertia()
-	}
+	in, err := f.ExactInertia(ctx)
 	switch {
-	case !in.Exact:
-		return ErrNotFactorized
+	case err != nil:
+		return err
 	case in.Zero > 0:
 		return fmt.Errorf("%w: %d of its eigenvalues are zero", ErrSingular, in.Zero)
 	case in.Positive != positive || in.Negative != negative:
@@ -99,25 +86,27 @@ type Stats struct {
 // Stats returns the zero value if there are no factors. The first call after a
 // factorization reads all of L to count it.
 func (f *Factorization) Stats() Stats {
-	f.mu.RLock()
-	defer f.mu.RUnlock()
-	if !f.valid {
+	c, err := f.acquire(context.Background())
+	if err != nil {
 		return Stats{}
 	}
-	l, s := &f.lazy, &f.factor.Summary
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if !l.counted {
-		l.nnz, _ = f.factor.Entries()
-		l.counted = true
+	defer f.mu.RUnlock()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.nnz == 0 {
+		c.nnz, _ = c.Entries()
 	}
+	s := &c.Summary
 	stats := Stats{
-		Pivoting: PivotStatic, NNZ: l.nnz, Flops: f.analysis.prediction.Flops,
+		Pivoting: PivotStatic, NNZ: c.nnz, Flops: f.analysis.prediction.Flops,
 		Regularized: s.Regularized, Delayed: s.Delayed, TwoByTwo: s.TwoByTwo,
-		Memory: f.factor.Bytes(),
+		Memory: c.engine.Bytes(),
 	}
-	if f.careful {
+	if c.Method == ldl.Threshold {
 		stats.Pivoting, stats.Flops = PivotThreshold, s.Flops
+	}
+	if f.state.phase == phaseBoth {
+		stats.Memory += f.state.static.engine.Bytes()
 	}
 	return stats
 }
@@ -127,54 +116,39 @@ func (f *Factorization) Stats() Stats {
 // threshold pivoting if E is not zero or the pivots have grown large.
 func (f *Factorization) LogDet(ctx context.Context) (log, sign float64, err error) {
 	const growth = 1e4 // of the equilibrated pivots; each digit of it costs one
-	f.mu.RLock()
-	doubtful := f.valid && f.mayEscalate() && (f.factor.Summary.Perturbed || f.factor.Summary.Largest > growth || !f.exact())
-	f.mu.RUnlock()
-	if doubtful {
-		if err := f.escalate(ctx); err != nil {
-			return 0, 0, err
-		}
+	err = f.ask(ctx, func(c *factors) (bool, error) {
+		log, sign = c.LogDet()
+		return f.mayEscalate(c) && (c.Summary.Perturbed || c.Summary.Largest > growth || !c.isExact()), nil
+	})
+	if err != nil {
+		return 0, 0, err
 	}
-	f.mu.RLock()
-	defer f.mu.RUnlock()
-	if !f.valid {
-		return 0, 0, ErrNotFactorized
-	}
-	log, sign = f.factor.LogDet()
 	return log, sign, nil
 }
 
 // Cond estimates the condition number ‖A‖₁·‖A⁻¹‖₁ with about five solves. The
 // estimate is a lower bound, and rarely less than a third of the truth. It is +Inf
 // for a singular matrix.
-func (f *Factorization) Cond(ctx context.Context) (float64, error) {
-	cond, again, err := f.condOnce(ctx)
-	if again {
-		if err := f.escalate(ctx); err != nil {
-			return 0, err
+func (f *Factorization) Cond(ctx context.Context) (cond float64, err error) {
+	err = f.ask(ctx, func(c *factors) (doubt bool, err error) {
+		if c.Summary.Zero > 0 {
+			cond = math.Inf(1)
+			return false, nil
 		}
-		cond, _, err = f.condOnce(ctx)
-	}
-	return cond, err
-}
-
-func (f *Factorization) condOnce(ctx context.Context) (cond float64, again bool, err error) {
-	f.mu.RLock()
-	defer f.mu.RUnlock()
-	if !f.valid {
-		return 0, false, ErrNotFactorized
-	}
-	if f.factor.Summary.Zero > 0 {
-		return math.Inf(1), false, nil
-	}
-	cond, err = f.factor.Condition(ctx, func(x []float64) error {
-		_, err := solveRefined(ctx, f.factor, x, x, f.opts.Tolerance, f.opts.MaxRefinement)
-		return err
+		cond, err = c.Condition(ctx, func(x []float64) error {
+			_, err := c.solve(ctx, x, x, f.opts.Tolerance, f.opts.MaxRefinement)
+			return err
+		})
+		if errors.Is(err, ErrOverflow) {
+			cond = math.Inf(1)
+			return f.mayEscalate(c), nil
+		}
+		return f.mayEscalate(c) && errors.Is(err, ErrInaccurate), err
 	})
-	if errors.Is(err, ErrOverflow) {
-		return math.Inf(1), f.mayEscalate(), nil
+	if err != nil {
+		return 0, err
 	}
-	return cond, f.mayEscalate() && errors.Is(err, ErrInaccurate), err
+	return cond, nil
 }
 
 // Factors is P·A·Pᵀ = L1·L1ᵀ − L2·L2ᵀ. The caller owns it.
@@ -191,19 +165,14 @@ type Factors struct {
 // Factors returns a copy of the factors. They suit solving, and may be far larger
 // than A needs; for parts of low curvature use [NewSplit].
 func (f *Factorization) Factors() (*Factors, error) {
-	f.mu.RLock()
-	defer f.mu.RUnlock()
-	if !f.valid {
-		return nil, ErrNotFactorized
-	}
-	d, err := f.factor.Difference(f.analysis.tree.Order)
+	c, err := f.acquireParts()
 	if err != nil {
-		return nil, publicError(err, &f.opts)
+		return nil, err
 	}
-	return &Factors{Perm: widen(d.Perm), L1: lowerCSC(d.L1), L2: lowerCSC(d.L2), E: d.Added}, nil
-}
-
-func lowerCSC(l numeric.Lower) *sparse.CSC {
-	n := len(l.ColPtr) - 1
-	return sparse.NewCSC(n, n, l.ColPtr, l.RowIdx, l.Values)
+	defer f.mu.RUnlock()
+	d, err := c.Difference(f.analysis.tree.Order)
+	if err != nil {
+		return nil, publicError(err, &f.opts, 0)
+	}
+	return &Factors{Perm: compressed.Convert[int](d.Perm), L1: ldl.Sparse(d.L1), L2: ldl.Sparse(d.L2), E: d.Added}, nil
 }

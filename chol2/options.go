@@ -3,10 +3,12 @@ package chol2
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/ldl"
 )
 
 // Ordering names a way to order the columns.
@@ -151,6 +153,12 @@ type Options struct {
 	// rounding error and would get [ErrInconsistent]. With Consistent, a solve adds
 	// whatever null vector brings the backward error within the tolerance.
 	Consistent bool
+
+	// Reclaim, if not nil, is called when much garbage has been left and large
+	// storage is about to be allocated. The library never forces a collection. A
+	// program that owns its process can lower its peak memory by passing
+	// [runtime/debug.FreeOSMemory]. It is called as Progress is.
+	Reclaim func()
 }
 
 const (
@@ -158,7 +166,6 @@ const (
 	defaultThreshold      = 0.01
 	maxThreshold          = 0.5
 	defaultZero           = 1e-12
-	defaultDelta          = 1e-8
 	defaultTolerance      = 1e-14
 	defaultRefinement     = 100
 )
@@ -178,7 +185,7 @@ func (o *Options) resolve(n int) (Options, error) {
 	r.Threads = cmp.Or(r.Threads, runtime.GOMAXPROCS(0))
 	r.Threshold = cmp.Or(r.Threshold, defaultThreshold)
 	r.ZeroTolerance = cmp.Or(r.ZeroTolerance, defaultZero)
-	r.Delta = cmp.Or(r.Delta, max(defaultDelta, r.PivotFloor))
+	r.Delta = cmp.Or(r.Delta, max(ldl.DefaultDelta, r.PivotFloor))
 	r.Tolerance = cmp.Or(r.Tolerance, defaultTolerance)
 	r.MaxRefinement = cmp.Or(r.MaxRefinement, defaultRefinement)
 	return r, nil
@@ -191,32 +198,16 @@ func (o *Options) check(n int) error {
 	if _, err := o.Pivoting.MarshalText(); err != nil {
 		return err
 	}
-	for _, field := range []struct {
-		name  string
-		value float64
-	}{
-		{"Factorizations", float64(o.Factorizations)}, {"Threads", float64(o.Threads)},
-		{"MemoryLimit", float64(o.MemoryLimit)}, {"Threshold", o.Threshold}, {"ZeroTolerance", o.ZeroTolerance},
-		{"StaticDelta", o.StaticDelta}, {"PivotFloor", o.PivotFloor}, {"Delta", o.Delta}, {"Tolerance", o.Tolerance},
-	} {
-		if !(field.value >= 0 && field.value <= math.MaxFloat64) {
-			return invalid("%s is %g; it must be finite and not negative", field.name, field.value)
-		}
+	engine := ldl.Settings{Threads: o.Threads, Signs: o.Signs, StaticDelta: o.StaticDelta, Floor: o.PivotFloor, Delta: o.Delta}
+	if err := cmp.Or(
+		ldl.CheckSize("Factorizations", float64(o.Factorizations)), ldl.CheckSize("MemoryLimit", float64(o.MemoryLimit)),
+		ldl.CheckSize("Threshold", o.Threshold), ldl.CheckSize("ZeroTolerance", o.ZeroTolerance),
+		ldl.CheckSize("Tolerance", o.Tolerance), engine.Check(n),
+	); err != nil {
+		return invalid("%v", err)
 	}
-	switch {
-	case o.Threshold > maxThreshold:
+	if o.Threshold > maxThreshold {
 		return invalid("Threshold is %g; the most is %g", o.Threshold, maxThreshold)
-	case o.Delta > 0 && o.Delta < o.PivotFloor:
-		return invalid("Delta, %g, is less than PivotFloor, %g", o.Delta, o.PivotFloor)
-	case o.StaticDelta > 0 && o.Signs == nil && n > 0:
-		return invalid("StaticDelta needs Signs")
-	case o.Signs != nil && len(o.Signs) != n:
-		return invalid("Signs has %d entries for a matrix of order %d", len(o.Signs), n)
-	}
-	for i, sign := range o.Signs {
-		if sign < -1 || sign > 1 {
-			return invalid("Signs[%d] is %d, not -1, 0 or 1", i, sign)
-		}
 	}
 	if o.Permutation == nil {
 		return nil
@@ -233,15 +224,9 @@ func (o *Options) check(n int) error {
 
 // markDistinct returns the set of the indices, which must be distinct and below n.
 func markDistinct(name string, indices []int, n int) ([]bool, error) {
-	seen := make([]bool, n)
-	for k, i := range indices {
-		if i < 0 || i >= n {
-			return nil, invalid("%s[%d] is %d, outside a matrix of order %d", name, k, i, n)
-		}
-		if seen[i] {
-			return nil, invalid("%s[%d] repeats %d", name, k, i)
-		}
-		seen[i] = true
+	seen, err := compressed.MarkDistinct(name, indices, n)
+	if err != nil {
+		return nil, invalid("%v", err)
 	}
 	return seen, nil
 }

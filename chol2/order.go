@@ -4,54 +4,70 @@ import (
 	"context"
 	"math"
 
-	"github.com/diffchol/diffchol/internal/ordering"
-	"github.com/diffchol/diffchol/internal/symbolic"
+	"github.com/diffchol/diffchol/internal/graph"
+	"github.com/diffchol/diffchol/internal/opaque"
+	"github.com/diffchol/diffchol/internal/plan"
+	"github.com/diffchol/diffchol/ordering"
+	"github.com/diffchol/diffchol/symbolic"
 )
 
-// order returns the elimination tree of g under the ordering that o asks for,
-// and the ordering that it turned out to be.
-func order(ctx context.Context, g *ordering.Graph, o *Options) (*symbolic.Tree, Ordering, error) {
+// order analyzes g under the ordering that o asks for, with the given columns last,
+// and returns the ordering that it turned out to be.
+func order(ctx context.Context, g *ordering.Graph, last []int, o *Options) (*symbolic.Analysis, Ordering, error) {
 	if o.Permutation != nil || o.Ordering == OrderNatural {
-		perm := make([]int32, len(g.Ptr)-1)
-		for k := range perm {
-			perm[k] = int32(k)
-			if o.Permutation != nil {
-				perm[k] = int32(o.Permutation[k])
-			}
-		}
-		return symbolic.NewTree(g, perm), OrderNatural, nil
+		given, err := symbolic.Analyze(g, moveLast(o.Permutation, last, opaque.Open(g).Order()))
+		return given, OrderNatural, err
 	}
-	var amd *symbolic.Tree
-	if o.Ordering != OrderND {
-		perm, err := ordering.AMD(ctx, g)
+	analyze := func(method func(context.Context, *ordering.Graph, *ordering.Options) ([]int, error)) (*symbolic.Analysis, error) {
+		perm, err := method(ctx, g, &ordering.Options{Last: last, Threads: o.Threads})
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
-		amd = symbolic.NewTree(g, perm)
-		if o.Ordering == OrderAMD || !worthDissecting(g, amd, o) {
-			return amd, OrderAMD, nil
+		return symbolic.Analyze(g, perm)
+	}
+	var amd *symbolic.Analysis
+	if o.Ordering != OrderND {
+		var err error
+		if amd, err = analyze(ordering.AMD); err != nil || o.Ordering == OrderAMD || !worthDissecting(opaque.Open(g), treeOf(amd), o) {
+			return amd, OrderAMD, err
 		}
 		o.report("order", 0.2)
 	}
-	perm, err := ordering.NestedDissection(ctx, g, o.Threads)
-	if err != nil {
-		return nil, 0, err
-	}
-	nd := symbolic.NewTree(g, perm)
-	if amd != nil && factorTime(amd) <= factorTime(nd) {
+	nd, err := analyze(ordering.NestedDissection)
+	if err == nil && amd != nil && treeOf(amd).FactorTime() <= treeOf(nd).FactorTime() {
 		return amd, OrderAMD, nil
 	}
-	return nd, OrderND, nil
+	return nd, OrderND, err
 }
 
-// factorTime estimates one factorization, in nanoseconds of a nominal core. Only
-// its ratio to the time of ordering matters.
-func factorTime(t *symbolic.Tree) float64 { return t.Flops/65 + 3*float64(t.NNZ) }
+func treeOf(a *symbolic.Analysis) *plan.Tree { return opaque.Open(a).Tree }
+
+// moveLast returns a permutation of n columns, where nil is the natural one, with
+// some columns moved to its end.
+func moveLast(perm, last []int, n int) []int {
+	if len(last) == 0 {
+		return perm
+	}
+	moved := make([]bool, n)
+	for _, j := range last {
+		moved[j] = true
+	}
+	out := make([]int, 0, n)
+	for j := range n {
+		if perm != nil {
+			j = perm[j]
+		}
+		if !moved[j] {
+			out = append(out, j)
+		}
+	}
+	return append(out, last...)
+}
 
 // worthDissecting guesses, from what AMD achieved, whether nested dissection
 // would save more time than it takes. The denser the factor, the larger the
 // share that it tends to save: little on planar problems, most on solid ones.
-func worthDissecting(g *ordering.Graph, amd *symbolic.Tree, o *Options) bool {
+func worthDissecting(g *graph.Graph, amd *plan.Tree, o *Options) bool {
 	const (
 		mostSaved = 4         // of the entries of L, in any case known
 		large     = 128 << 20 // bytes of L from which the memory saved is worth as much again
@@ -65,5 +81,12 @@ func worthDissecting(g *ordering.Graph, amd *symbolic.Tree, o *Options) bool {
 	if bytes > large {
 		share *= 2
 	}
-	return share > 0 && share*factorTime(amd)*float64(o.Factorizations) > ordering.DissectionTime(g)
+	return share > 0 && share*amd.FactorTime()*float64(o.Factorizations) > plan.DissectionTime(g)
+}
+
+// graphOf returns the graph of a lower triangle that has been checked.
+func graphOf(colPtr []int, rowIdx []int32) *ordering.Graph {
+	g := new(ordering.Graph)
+	*opaque.Open(g) = *graph.New(colPtr, rowIdx)
+	return g
 }

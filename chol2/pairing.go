@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 
-	"github.com/diffchol/diffchol/internal/numeric"
-	"github.com/diffchol/diffchol/internal/ordering"
-	"github.com/diffchol/diffchol/internal/symbolic"
+	"github.com/diffchol/diffchol/internal/graph"
+	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/opaque"
+	"github.com/diffchol/diffchol/internal/plan"
+	"github.com/diffchol/diffchol/ordering"
+	"github.com/diffchol/diffchol/symbolic"
 )
 
 // delayBudget returns the flops beyond which delayed pivots call for another
@@ -17,57 +20,59 @@ func delayBudget(flops float64) float64 { return 1.5*flops + 1e5 }
 // work, above all with a zero block on the diagonal. If they outgrow the budget,
 // it orders the matrix again with the pairs of a matching kept together (Duff and
 // Pralet, 2005), and goes on with the cheaper ordering.
-func (f *Factorization) factorThreshold(ctx context.Context) (err error) {
-	if f.factor == nil {
-		if f.factor, err = f.analysis.newFactor(numeric.Threshold, &f.opts); err != nil {
-			return err
-		}
-		f.budget = delayBudget(numeric.PlannedFlops(f.factor.Plan()))
-	}
+func (f *Factorization) factorThreshold(ctx context.Context, c *factors, s *ldl.Settings) error {
 	attempt := func(budget float64) error {
-		f.settings.Method, f.settings.Scaling, f.settings.MaxFlops = numeric.Threshold, numeric.Matched, budget
-		return f.factor.Factorize(ctx, f.input.matrix, &f.settings)
+		s.MaxFlops = budget
+		return c.engine.Factorize(ctx, f.input.matrix, s)
 	}
 	if f.opts.Ordering == OrderNatural {
 		return attempt(0)
 	}
-	if err := attempt(f.budget); !errors.Is(err, numeric.ErrBudget) {
+	if c.budget == 0 {
+		c.budget = delayBudget(c.Plan.Flops())
+	}
+	if err := attempt(c.budget); !errors.Is(err, ldl.ErrBudget) {
 		return err
 	}
-	paired, err := f.analysis.pairedPlan(ctx, f.factor.Pairs(), &f.opts)
+	paired, err := f.analysis.pairedPlan(ctx, c.engine.Pairs(f.input.matrix), &f.opts)
 	if err != nil {
 		return err
 	}
-	err = numeric.ErrBudget
-	if cost := numeric.PlannedFlops(paired); cost > f.budget {
+	err = ldl.ErrBudget
+	if cost := paired.Flops(); cost > c.budget {
 		err = attempt(cost)
 	}
-	if errors.Is(err, numeric.ErrBudget) {
-		next := f.factor.Replan(paired)
-		f.discardFactor()
-		f.factor = next
+	if errors.Is(err, ldl.ErrBudget) {
+		garbage := c.engine.Bytes()
+		c.engine.Follow(paired)
+		f.opts.reclaim(garbage, f.analysis.tree)
 		err = attempt(0)
 	}
 	if err == nil {
-		f.budget = delayBudget(f.factor.Summary.Flops)
+		c.budget = delayBudget(c.Summary.Flops)
 	}
 	return err
 }
 
 // pairedPlan orders the graph in which each pair is one vertex, and plans with
 // each pair in one front.
-func (an *Analysis) pairedPlan(ctx context.Context, mate []int32, o *Options) (*symbolic.Plan, error) {
-	g := ordering.NewGraph(an.colPtr, an.rowIdx)
-	merged, first := symbolic.MergePairs(g, mate)
-	tree, _, err := order(ctx, merged, o)
+func (an *Analysis) pairedPlan(ctx context.Context, mate []int32, o *Options) (*plan.Plan, error) {
+	whole, merged := graphOf(an.colPtr, an.rowIdx), new(ordering.Graph)
+	pairs, first := graph.MergePairs(opaque.Open(whole), mate)
+	*opaque.Open(merged) = *pairs
+	ordered, _, err := order(ctx, merged, nil, o)
 	if err != nil {
 		return nil, err
 	}
-	perm := make([]int32, 0, len(mate))
-	for _, v := range tree.Order {
-		if perm = append(perm, first[v]); mate[first[v]] >= 0 {
-			perm = append(perm, mate[first[v]])
+	perm := make([]int, 0, len(mate))
+	for _, v := range treeOf(ordered).Order {
+		if perm = append(perm, int(first[v])); mate[first[v]] >= 0 {
+			perm = append(perm, int(mate[first[v]]))
 		}
 	}
-	return symbolic.NewPlan(g, symbolic.NewTree(g, perm), an.colPtr, an.rowIdx, symbolic.Options{Mate: mate}), nil
+	paired, err := symbolic.Analyze(whole, perm)
+	if err != nil {
+		return nil, err
+	}
+	return plan.New(opaque.Open(whole), treeOf(paired), plan.Options{Mate: mate}), nil
 }

@@ -76,7 +76,7 @@ func TestInertiaAndSolvesAgainstDenseEigenvalues(t *testing.T) {
 			if want.Exact && got != want && (got.Exact || p != PivotStatic) {
 				t.Errorf("%v: inertia %+v, want %+v", p, got, want)
 			}
-			if _, largest := f.factor.Entries(); f.careful && !(largest <= 1/defaultThreshold) {
+			if _, largest := f.state.answering().Entries(); f.state.phase == phasePivoted && !(largest <= 1/defaultThreshold) {
 				t.Errorf("%v: |L| reaches %g", p, largest)
 			}
 			if p != PivotStatic {

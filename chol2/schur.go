@@ -8,9 +8,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/numeric"
-	"github.com/diffchol/diffchol/internal/ordering"
-	"github.com/diffchol/diffchol/internal/symbolic"
+	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/opaque"
+	"github.com/diffchol/diffchol/internal/plan"
+	"github.com/diffchol/diffchol/internal/refine"
 )
 
 // Schur is a partial factorization. With the chosen indices as block 2 and the
@@ -24,7 +25,8 @@ import (
 type Schur struct {
 	analysis *Analysis // without a plan of its own
 	indices  []int
-	factor   *numeric.Factor
+	engine   ldl.Engine
+	factor   *refine.System
 	stored   []float64
 	valid    bool
 }
@@ -43,62 +45,31 @@ func NewSchur(ctx context.Context, a *csc.Symmetric, indices []int, opts *Option
 	if err := o.checkSize(a); err != nil {
 		return nil, err
 	}
-	kept, err := markDistinct("indices", indices, n)
-	if err != nil {
+	if _, err := markDistinct("indices", indices, n); err != nil {
 		return nil, err
 	}
 	m := matrixOf(a)
-	g := ordering.NewGraph(m.ColPtr, m.RowIdx)
-	perm, err := orderBefore(ctx, g, kept, &o)
+	g := graphOf(m.ColPtr, m.RowIdx)
+	ordered, _, err := order(ctx, g, indices, &o)
 	if err != nil {
 		return nil, err
 	}
-	for _, i := range indices {
-		perm = append(perm, int32(i))
-	}
-	tree := symbolic.NewTree(g, perm)
+	tree := treeOf(ordered)
 	if need := leastMemory(tree); need > o.memoryLimit() {
 		return nil, &MemoryError{Need: need, Limit: o.memoryLimit()}
 	}
+	engine, err := engineFor(ordered, plan.New(opaque.Open(g), tree, plan.Options{Kept: len(indices)}))
+	if err != nil {
+		return nil, err
+	}
 	s := &Schur{
 		analysis: &Analysis{opts: o, colPtr: m.ColPtr, rowIdx: m.RowIdx, prediction: Prediction{N: n}},
-		indices:  slices.Clone(indices),
-		factor:   numeric.New(symbolic.NewPlan(g, tree, m.ColPtr, m.RowIdx, symbolic.Options{Kept: len(indices)})),
+		indices:  slices.Clone(indices), engine: engine, factor: refine.New(engine),
 	}
 	if err := s.Factorize(ctx, a); err != nil {
 		return nil, err
 	}
 	return s, nil
-}
-
-// orderBefore orders the vertices that are not kept.
-func orderBefore(ctx context.Context, g *ordering.Graph, kept []bool, o *Options) (perm []int32, err error) {
-	if o.Ordering == OrderAMD || o.Ordering == OrderAuto && o.Permutation == nil {
-		if perm, err = ordering.AMDLast(ctx, g, kept); err != nil {
-			return nil, err
-		}
-		if o.Ordering == OrderAMD || !worthDissecting(g, symbolic.NewTree(g, perm), o) {
-			return slices.DeleteFunc(perm, func(v int32) bool { return kept[v] }), nil
-		}
-	}
-	tree, _, err := order(ctx, g, o)
-	if err != nil {
-		return nil, err
-	}
-	// Moving the kept vertices to the end can undo what dissection gained.
-	other := slices.Clone(tree.Order)
-	slices.SortStableFunc(other, func(u, v int32) int { return boolInt(kept[u]) - boolInt(kept[v]) })
-	if perm == nil || factorTime(symbolic.NewTree(g, other)) < factorTime(symbolic.NewTree(g, perm)) {
-		perm = other
-	}
-	return slices.DeleteFunc(perm, func(v int32) bool { return kept[v] }), nil
-}
-
-func boolInt(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // Factorize repeats the elimination for a matrix whose nonzeros lie in the pattern
@@ -113,13 +84,16 @@ func (s *Schur) Factorize(ctx context.Context, a *csc.Symmetric) error {
 		return err
 	}
 	settings := an.opts.settings()
-	settings.Method, settings.Scaling = numeric.Threshold, numeric.Matched
-	err = s.factor.Factorize(ctx, numeric.Matrix{ColPtr: an.colPtr, RowIdx: an.rowIdx, Values: values}, &settings)
+	settings.Method, settings.Scaling = ldl.Threshold, ldl.Matched
+	m := ldl.NewMatrix(an.colPtr, an.rowIdx, values)
+	if err = s.engine.Factorize(ctx, m, &settings); err == nil {
+		s.factor.Adopt(m, refine.Settings{Zero: settings.Zero})
+	}
 	if err == nil && s.factor.Summary.Zero > 0 {
-		err = numeric.ErrSingular
+		err = ldl.ErrSingular
 	}
 	if s.valid = err == nil; !s.valid {
-		return fmt.Errorf("eliminating the indices outside the Schur complement: %w", publicError(err, &an.opts))
+		return fmt.Errorf("eliminating the indices outside the Schur complement: %w", publicError(err, &an.opts, 0))
 	}
 	return nil
 }
@@ -160,7 +134,7 @@ func (s *Schur) forward(short, b []float64) ([]float64, error) {
 		return nil, err
 	}
 	y := make([]float64, n)
-	if !s.factor.SolvePart(numeric.Forward, y, b) {
+	if !s.engine.SolveUnscaled(ldl.Forward, y, b) {
 		return nil, ErrOverflow
 	}
 	return y, nil
@@ -194,7 +168,7 @@ func (s *Schur) Expand(x, x2, b []float64) error {
 	for k, i := range s.indices {
 		y[i] = x2[k]
 	}
-	if !s.factor.SolvePart(numeric.Diagonal, y, y) || !s.factor.SolvePart(numeric.Backward, x, y) {
+	if !s.engine.SolveUnscaled(ldl.Diagonal, y, y) || !s.engine.SolveUnscaled(ldl.Backward, x, y) {
 		return ErrOverflow
 	}
 	return nil

@@ -5,17 +5,17 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/diffchol/diffchol/internal/numeric"
 )
 
 // SolveInfo describes a solve, over all its right-hand sides.
 type SolveInfo struct {
 	BackwardError float64 // the greatest ‖b − Ax‖∞ / (‖A‖∞‖x‖∞ + ‖b‖∞)
 	Steps         int     // the most steps of refinement
+	// ComponentwiseError is the greatest |b − Ax|ᵢ / (|A||x| + |b|)ᵢ.
+	ComponentwiseError float64
+	Residual           float64 // the greatest ‖b − Ax‖∞ / ‖b‖∞
 }
 
 // autoSteps is the refinement after which PivotAuto gives up on static factors.
@@ -29,40 +29,29 @@ const autoSteps = 20
 // If A is singular, x is one of the solutions. A solve that misses the tolerance
 // returns an [AccuracyError]; with [PivotAuto] it has tried threshold pivoting
 // first. On any error x is unchanged.
-func (f *Factorization) Solve(ctx context.Context, x, b []float64) (SolveInfo, error) {
-	info, again, err := f.solveOnce(ctx, x, b)
-	if again {
-		if err := f.escalate(ctx); err != nil {
-			return info, err
+func (f *Factorization) Solve(ctx context.Context, x, b []float64) (info SolveInfo, err error) {
+	err = f.ask(ctx, func(c *factors) (doubt bool, err error) {
+		if err := f.checkVectors(x, b); err != nil {
+			return false, err
 		}
-		info, _, err = f.solveOnce(ctx, x, b)
-	}
+		steps := f.opts.MaxRefinement
+		if f.mayEscalate(c) {
+			steps = min(steps, autoSteps)
+		}
+		buffer := f.results.Get()
+		defer f.results.Put(buffer)
+		result := resize(buffer, len(b))
+		if info, err = c.solve(ctx, result, b, f.opts.Tolerance, steps); err == nil {
+			copy(x, result)
+		}
+		return f.mayEscalate(c) && (errors.Is(err, ErrInaccurate) || errors.Is(err, ErrOverflow)), err
+	})
 	return info, err
 }
 
-// solveOnce also reports whether threshold pivoting should be tried.
-func (f *Factorization) solveOnce(ctx context.Context, x, b []float64) (info SolveInfo, again bool, err error) {
-	f.mu.RLock()
-	defer f.mu.RUnlock()
-	if err := f.checkVectors(x, b); err != nil {
-		return info, false, err
-	}
-	steps := f.opts.MaxRefinement
-	if f.mayEscalate() {
-		steps = min(steps, autoSteps)
-	}
-	result := f.results.get(len(b))
-	defer f.results.put(result)
-	info, err = solveRefined(ctx, f.factor, result, b, f.opts.Tolerance, steps)
-	if err == nil {
-		copy(x, result)
-	}
-	return info, f.mayEscalate() && (errors.Is(err, ErrInaccurate) || errors.Is(err, ErrOverflow)), err
-}
-
-func solveRefined(ctx context.Context, factor *numeric.Factor, x, b []float64, tol float64, steps int) (SolveInfo, error) {
-	out, err := factor.Solve(ctx, x, b, tol, steps)
-	info := SolveInfo{out.BackwardError, out.Steps}
+func (c *factors) solve(ctx context.Context, x, b []float64, tol float64, steps int) (SolveInfo, error) {
+	out, err := c.Solve(ctx, x, b, tol, steps)
+	info := SolveInfo{BackwardError: out.BackwardError, Steps: out.Steps}
 	switch {
 	case err != nil:
 		return SolveInfo{}, err
@@ -71,18 +60,15 @@ func solveRefined(ctx context.Context, factor *numeric.Factor, x, b []float64, t
 	case info.BackwardError <= tol && !out.Unexplained:
 		return info, nil
 	}
-	singular := factor.Summary.Zero > 0
+	singular := c.Summary.Zero > 0
 	return info, &AccuracyError{
 		BackwardError: info.BackwardError, Tolerance: tol, X: slices.Clone(x),
 		inconsistent: out.Unexplained && singular, runaway: out.Unexplained && !singular,
 	}
 }
 
-// checkVectors requires factors, and that x and b be alike and hold whole columns.
+// checkVectors requires that x and b be alike and hold whole columns.
 func (f *Factorization) checkVectors(x, b []float64) error {
-	if !f.valid {
-		return ErrNotFactorized
-	}
 	n := f.analysis.prediction.N
 	if len(x) != len(b) || n == 0 && len(b) > 0 || n > 0 && (len(b) == 0 || len(b)%n != 0) {
 		return invalid("x and b have lengths %d and %d for a matrix of order %d", len(x), len(b), n)
@@ -98,28 +84,6 @@ func checkFinite(name string, v []float64, n int) error {
 		}
 	}
 	return nil
-}
-
-// buffers lends scratch vectors to concurrent solves.
-type buffers struct {
-	mu   sync.Mutex
-	free [][]float64
-}
-
-func (p *buffers) get(n int) []float64 {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	var buffer []float64
-	if last := len(p.free) - 1; last >= 0 {
-		buffer, p.free = p.free[last], p.free[:last]
-	}
-	return resize(&buffer, n)
-}
-
-func (p *buffers) put(buffer []float64) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.free = append(p.free, buffer)
 }
 
 // SolveVecTo is [Factorization.Solve] for gonum vectors. An empty dst is resized.
@@ -172,34 +136,4 @@ func (f *Factorization) solveMatrix(rows, cols int, at func(i, j int) float64) (
 	}
 	_, err := f.Solve(context.Background(), x, x)
 	return x, err
-}
-
-// Forward sets x = F⁻¹·b, where A + E = F·D·Fᵀ. D has 1×1 and 2×2 blocks, and F is
-// unit lower triangular, both up to the symmetric permutation. Vectors are in the
-// caller's order throughout, and are given as to [Factorization.Solve].
-//
-// Forward, Diagonal and Backward in turn make a solve without refinement.
-func (f *Factorization) Forward(x, b []float64) error { return f.solvePart(numeric.Forward, x, b) }
-
-// Diagonal sets x = D⁻¹·b, with zeros for the zero pivots. See [Factorization.Forward].
-func (f *Factorization) Diagonal(x, b []float64) error { return f.solvePart(numeric.Diagonal, x, b) }
-
-// Backward sets x = F⁻ᵀ·b. See [Factorization.Forward].
-func (f *Factorization) Backward(x, b []float64) error { return f.solvePart(numeric.Backward, x, b) }
-
-func (f *Factorization) solvePart(part numeric.Part, x, b []float64) error {
-	f.mu.RLock()
-	defer f.mu.RUnlock()
-	if err := f.checkVectors(x, b); err != nil {
-		return err
-	}
-	result := f.results.get(len(b))
-	defer f.results.put(result)
-	for at, n := 0, f.analysis.prediction.N; at < len(b); at += n {
-		if !f.factor.SolvePart(part, result[at:at+n], b[at:at+n]) {
-			return ErrOverflow
-		}
-	}
-	copy(x, result)
-	return nil
 }

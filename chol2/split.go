@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/diffchol/diffchol/csc"
+	"github.com/diffchol/diffchol/internal/pages"
 	"github.com/diffchol/diffchol/internal/split"
 )
 
@@ -77,7 +78,7 @@ func (s *Split) compute(ctx context.Context, next splitState, values []float64) 
 
 // splitError translates an error of package split.
 func splitError(err error, o *split.Options) error {
-	if memory, ok := errors.AsType[*split.MemoryError](err); ok {
+	if memory, ok := errors.AsType[*pages.LimitError](err); ok {
 		return &MemoryError{Need: memory.Need, Limit: memory.Limit}
 	}
 	if fill, ok := errors.AsType[*split.FillError](err); ok {

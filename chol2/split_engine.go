@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/numeric"
-	"github.com/diffchol/diffchol/internal/ordering"
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/split"
 )
 
@@ -19,11 +19,11 @@ type splitEngine struct {
 }
 
 func (e *splitEngine) Order(ctx context.Context, a *split.Matrix) ([]int32, error) {
-	tree, _, err := order(ctx, ordering.NewGraph(a.ColPtr, a.RowIdx), &e.opts)
+	ordered, _, err := order(ctx, graphOf(a.ColPtr, a.RowIdx), nil, &e.opts)
 	if err != nil {
 		return nil, err
 	}
-	return tree.Order, nil
+	return treeOf(ordered).Order, nil
 }
 
 func (e *splitEngine) Analyze(ctx context.Context, a *split.Matrix, perm []int32) (split.Eliminator, error) {
@@ -33,7 +33,7 @@ func (e *splitEngine) Analyze(ctx context.Context, a *split.Matrix, perm []int32
 	}
 	o, an := e.opts, e.last
 	if perm != nil {
-		o.Permutation = widen(perm)
+		o.Permutation = compressed.Convert[int](perm)
 	}
 	if perm != nil || an == nil || !same(an.colPtr, a.ColPtr) || !same(an.rowIdx, a.RowIdx) {
 		if an, err = Analyze(ctx, m, &o); err != nil {
@@ -60,8 +60,8 @@ type eliminator struct {
 	an     *Analysis
 	a      *csc.Symmetric
 	opts   *Options
-	factor *numeric.Factor // the latest
-	method numeric.Method  // that made it
+	factor ldl.Engine // the latest
+	method ldl.Method // that made it
 }
 
 // errStopped ends a factorization on behalf of a rule.
@@ -77,17 +77,17 @@ func (e *eliminator) Plain(ctx context.Context, shift float64) (iter.Seq2[int32,
 	if shift != 0 {
 		m.Shift = slices.Repeat([]float64{shift}, n)
 	}
-	s.Method, s.Strict, s.Floor, s.Lenient = numeric.Static, true, 0x1p-1000, false
+	s.Method, s.Strict, s.Floor, s.Lenient = ldl.Static, true, ldl.LeastPivot, false
 	if ok, err := e.run(ctx, m, &s); !ok {
 		return nil, err
 	}
-	return e.factor.Pivots, nil
+	return e.factor.Factors().Pivots, nil
 }
 
 func (e *eliminator) Eliminate(ctx context.Context, rule split.Rule) (bool, error) {
 	s := e.opts.settings()
-	s.Method = numeric.Ruled
-	s.Rule = func(c numeric.Column) (float64, error) {
+	s.Method = ldl.Ruled
+	s.Rule = func(c ldl.Column) (float64, error) {
 		d, ok := rule(c.Index, c.Pivot, c.Below, c.Rows)
 		if !ok {
 			return 0, errStopped
@@ -98,20 +98,20 @@ func (e *eliminator) Eliminate(ctx context.Context, rule split.Rule) (bool, erro
 }
 
 // run factors without scaling, and reports whether it got to the end.
-func (e *eliminator) run(ctx context.Context, m numeric.Matrix, s *numeric.Settings) (ok bool, err error) {
+func (e *eliminator) run(ctx context.Context, m ldl.Matrix, s *ldl.Settings) (ok bool, err error) {
 	if e.factor == nil || e.method != s.Method {
 		e.factor = nil // for the collector, before the next is allocated
-		if e.factor, err = e.an.newFactor(s.Method, e.opts); err != nil {
+		if e.factor, err = e.an.newEngine(s.Method, e.opts); err != nil {
 			return false, err
 		}
 		e.method = s.Method
 	}
-	s.Scaling = numeric.Unscaled
+	s.Scaling = ldl.Unscaled
 	err = e.factor.Factorize(ctx, m, s)
-	if errors.Is(err, errStopped) || errors.Is(err, numeric.ErrPivot) || errors.Is(err, numeric.ErrOverflow) {
+	if errors.Is(err, errStopped) || errors.Is(err, ldl.ErrPivot) || errors.Is(err, ldl.ErrOverflow) {
 		return false, nil
 	}
-	return err == nil, publicError(err, e.opts)
+	return err == nil, publicError(err, e.opts, 0)
 }
 
 // splitThreshold is stricter than a solver's, since no refinement makes up for
@@ -128,8 +128,8 @@ func (e *eliminator) Pivot(ctx context.Context) error {
 	if err := f.Factorize(ctx, e.a); err != nil {
 		return err
 	}
-	e.factor, e.method = f.factor, numeric.Threshold
-	entries, _ := e.factor.Entries() // delayed pivots may have added some
+	e.factor, e.method = f.state.pivoted.engine, ldl.Threshold
+	entries, _ := e.factor.Factors().Entries() // delayed pivots may have added some
 	return e.fits(e.factor.Bytes(), entries)
 }
 
@@ -144,15 +144,23 @@ func (e *eliminator) fits(held, entries int64) error {
 	return nil
 }
 
-func (e *eliminator) Gram() split.Gram { return numeric.Gram{Factor: e.factor} }
+func (e *eliminator) Gram() split.Gram { return gram{ldl.Gram{Factors: e.factor.Factors()}, e.factor} }
+
+// gram adds the size of the engine to its factor.
+type gram struct {
+	ldl.Gram
+	engine ldl.Engine
+}
+
+func (g gram) Bytes() int64 { return g.engine.Bytes() }
 
 func (e *eliminator) Factors() (*split.Factors, error) {
-	d, err := e.factor.Difference(e.an.tree.Order)
+	d, err := e.factor.Factors().Difference(e.an.tree.Order)
 	if err != nil {
-		return nil, publicError(err, e.opts)
+		return nil, publicError(err, e.opts, 0)
 	}
 	return &split.Factors{
-		Perm: d.Perm, L: [2]split.Factor{split.Factor(d.L1), split.Factor(d.L2)},
-		Steps: split.Steps{TwoByTwo: e.factor.Summary.TwoByTwo},
+		Perm: d.Perm, L: [2]split.Factor{d.L1, d.L2},
+		Steps: split.Steps{TwoByTwo: e.factor.Factors().Summary.TwoByTwo},
 	}, nil
 }

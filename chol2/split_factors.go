@@ -7,8 +7,9 @@ import (
 	"github.com/james-bowman/sparse"
 
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/numeric"
-	"github.com/diffchol/diffchol/internal/ordering"
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/graph"
+	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/split"
 )
 
@@ -54,7 +55,7 @@ func (s *Split) SqrtFree() (*SplitFactors, error) {
 }
 
 func splitFactors(perm []int32, l [2]split.Factor) *SplitFactors {
-	return &SplitFactors{Perm: widen(perm), L1: lowerCSC(numeric.Lower(l[split.Plus])), L2: lowerCSC(numeric.Lower(l[split.Minus]))}
+	return &SplitFactors{Perm: compressed.Convert[int](perm), L1: ldl.Sparse(l[split.Plus]), L2: ldl.Sparse(l[split.Minus])}
 }
 
 func (s *Split) factors() (*split.Factors, error) {
@@ -104,6 +105,6 @@ func PredictSplit(ctx context.Context, a *csc.Symmetric, perm []int, plan []Spli
 			order[k] = int32(perm[k])
 		}
 	}
-	nnz, err := split.Predict(ctx, ordering.NewGraph(m.ColPtr, m.RowIdx), order, steps)
+	nnz, err := split.Predict(ctx, graph.New(m.ColPtr, m.RowIdx), order, steps)
 	return nnz[split.Plus], nnz[split.Minus], err
 }

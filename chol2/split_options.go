@@ -91,6 +91,7 @@ type SplitOptions struct {
 	Threads        int
 	MemoryLimit    int64
 	Progress       func(Progress)
+	Reclaim        func()
 }
 
 // resolve checks the options for a matrix of order n, and divides them between
@@ -104,7 +105,7 @@ func (o *SplitOptions) resolve(n int) (split.Options, Options, error) {
 	}
 	engine, err := (&Options{
 		Ordering: o.Ordering, Permutation: o.Permutation, Factorizations: o.Factorizations,
-		Threads: o.Threads, MemoryLimit: o.MemoryLimit, Progress: o.Progress,
+		Threads: o.Threads, MemoryLimit: o.MemoryLimit, Progress: o.Progress, Reclaim: o.Reclaim,
 	}).resolve(n)
 	opts := split.Options{
 		Method: split.Method(o.Method), OneSided: o.Minimize != MinimizeTotal,

@@ -6,12 +6,12 @@ import (
 	"slices"
 
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/numeric"
+	"github.com/diffchol/diffchol/internal/ldl"
 )
 
 // input is the matrix being factored, and the buffers it may live in.
 type input struct {
-	matrix numeric.Matrix
+	matrix ldl.Matrix
 	set    bool
 	stored []float64 // values in the stored order, unless a csc.Symmetric has them
 	given  []float64 // values in the order of the analysis's csc.Pattern
@@ -45,7 +45,7 @@ func (f *Factorization) Factorize(ctx context.Context, a *csc.Symmetric) error {
 }
 
 func (f *Factorization) setValues(values []float64, listed bool) {
-	f.input.matrix = numeric.Matrix{ColPtr: f.analysis.colPtr, RowIdx: f.analysis.rowIdx, Values: values}
+	f.input.matrix = ldl.NewMatrix(f.analysis.colPtr, f.analysis.rowIdx, values)
 	f.input.set, f.input.listed = true, listed
 }
 
@@ -101,15 +101,6 @@ func (an *Analysis) entries() int {
 	return len(an.rowIdx)
 }
 
-// checkStored refuses a value for stored entry e that is not finite.
-func (an *Analysis) checkStored(e int, value float64) error {
-	if math.Abs(value) <= math.MaxFloat64 {
-		return nil
-	}
-	col, _ := slices.BinarySearch(an.colPtr, e+1)
-	return &csc.EntryError{Row: int(an.rowIdx[e]), Col: col - 1, Value: value, Err: csc.ErrNotFinite}
-}
-
 // FactorizeValues factors the matrix with the given values, which it copies. They
 // are in the order of the pattern given to [AnalyzePattern], or of
 // [csc.Symmetric.Raw] after [Analyze].
@@ -133,10 +124,9 @@ func (f *Factorization) FactorizeValues(ctx context.Context, values []float64) e
 		}
 		copy(resize(&in.given, len(values)), values)
 	} else {
-		for e, v := range values {
-			if err := an.checkStored(e, v); err != nil {
-				return err
-			}
+		m := ldl.NewMatrix(an.colPtr, an.rowIdx, values)
+		if err := m.CheckFinite(); err != nil {
+			return err
 		}
 		copy(stored, values)
 	}
@@ -176,7 +166,7 @@ func (f *Factorization) Update(ctx context.Context, index []int, values []float6
 
 func (in *input) updateStored(an *Analysis, index []int, values []float64) error {
 	for k, e := range index {
-		if err := an.checkStored(e, values[k]); err != nil {
+		if err := in.matrix.CheckEntry(e, values[k]); err != nil {
 			return err
 		}
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"math"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -62,7 +63,7 @@ func (a *app) readMatrix(path string, f *matrixFlags) (*csc.Symmetric, matrixInf
 func (a *app) options(f *matrixFlags) chol2.Options {
 	return chol2.Options{
 		Ordering: f.ordering, Factorizations: int(min(f.factorizations, math.MaxInt)),
-		Threads: a.threads, MemoryLimit: a.memoryLimit(), Progress: a.onProgress,
+		Threads: a.threads, MemoryLimit: a.memoryLimit(), Progress: a.onProgress, Reclaim: debug.FreeOSMemory,
 	}
 }
 

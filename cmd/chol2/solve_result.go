@@ -56,7 +56,6 @@ func (r *solveResult) describe(f *chol2.Factorization) {
 
 // addExtras computes the figures that are reported on request.
 func (r *solveResult) addExtras(ctx context.Context, factors *chol2.Factorization, f *solveFlags) error {
-	defer r.describe(factors) // either may move them to threshold pivoting
 	if f.logDet {
 		log, sign, err := factors.LogDet(ctx)
 		if err != nil {

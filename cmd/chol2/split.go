@@ -52,7 +52,7 @@ func (f *splitFlags) check() error {
 func (a *app) newSplit(ctx context.Context, m *csc.Symmetric, matrix *matrixFlags, opts chol2.SplitOptions) (*chol2.Split, error) {
 	shared := a.options(matrix)
 	opts.Ordering, opts.Factorizations = shared.Ordering, shared.Factorizations
-	opts.Threads, opts.MemoryLimit, opts.Progress = shared.Threads, shared.MemoryLimit, shared.Progress
+	opts.Threads, opts.MemoryLimit, opts.Progress, opts.Reclaim = shared.Threads, shared.MemoryLimit, shared.Progress, shared.Reclaim
 	s, err := chol2.NewSplit(ctx, m, &opts)
 	return s, libraryError(err)
 }

@@ -58,6 +58,7 @@ func (w *worker) load(args []string) (err error) {
 		return errors.New("want ORDERING PIVOTING MEMORY CLOCK PROBLEM SOLUTION")
 	}
 	w.options.Consistent = true // b is A·1
+	w.options.Reclaim = debug.FreeOSMemory
 	w.clock, w.solutionPath = Clock(args[3]), args[5]
 	w.options.MemoryLimit, err = strconv.ParseInt(args[2], 10, 64)
 	err = errors.Join(err, w.options.Ordering.UnmarshalText([]byte(args[0])), w.options.Pivoting.UnmarshalText([]byte(args[1])))

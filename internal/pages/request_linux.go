@@ -9,12 +9,16 @@ import (
 
 const hugePage = 2 << 20
 
+// hugePagesVariable turns the request for huge pages off if it is 0. The choice is the
+// whole process's, as the advice stays with the heap's addresses when they are reused.
+const hugePagesVariable = "DIFFCHOL_HUGE_PAGES"
+
 // request asks for 2 MiB pages under as much of b as they can cover, and maps the
 // ends at once. The huge pages stay untouched until some worker needs them. Both
 // are hints that change no contents, and a kernel may decline either.
 func request(b []byte) {
 	before, middle, after := aligned(b, hugePage)
-	if len(middle) > 0 {
+	if len(middle) > 0 && os.Getenv(hugePagesVariable) != "0" {
 		_ = unix.Madvise(middle, unix.MADV_HUGEPAGE)
 	}
 	for _, end := range [...][]byte{before, after} {

@@ -22,7 +22,7 @@ type block struct {
 }
 
 // newBlock gathers the vertices of g from position k on.
-func newBlock(g *graph, k int) *block {
+func newBlock(g *valueGraph, k int) *block {
 	b := &block{order: len(g.vertices) - k, kernels: dense.Best()}
 	n, strips := dense.Pad(b.order), dense.StripsFor(b.order)
 	b.lower = dense.Panel{Data: dense.Alloc(int(dense.TriangleSize(n))), Cols: n, Strips: strips}

@@ -6,7 +6,10 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/diffchol/diffchol/internal/ordering"
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/graph"
+	"github.com/diffchol/diffchol/internal/opaque"
+	"github.com/diffchol/diffchol/ordering"
 )
 
 // slack is the relative change to the diagonal of A that may be put down to
@@ -87,10 +90,10 @@ func (p *problem) cholesky(ctx context.Context, e Eliminator, s *screen) (Parts,
 			return nil, err
 		}
 		// What E holds beyond δ is rounding error, and is left to the residual.
-		other := newColumns[int](len(f.Perm), 0)
+		other := compressed.New[int](len(f.Perm), 0)
 		for k := range f.Perm {
-			other.push(int32(k), math.Sqrt(delta))
-			other.closeColumn()
+			other.Push(int32(k), math.Sqrt(delta))
+			other.CloseColumn()
 			f.Steps.countOneSided(side, delta > 0)
 		}
 		f.L[side.other()] = other
@@ -146,10 +149,10 @@ const (
 // or nil if none of those that the cap pays for has.
 func (p *problem) cheapOrder(ctx context.Context, limit int64) ([]int32, error) {
 	a := p.nonzeros()
-	g, plan := ordering.NewGraph(a.ColPtr, a.RowIdx), make([]Step, a.N())
-	orders := []func(context.Context, *ordering.Graph) ([]int32, error){naturalOrder, leavesFirst}
+	g, plan := graph.New(a.ColPtr, a.RowIdx), make([]Step, a.N())
+	orders := []func(context.Context, *graph.Graph) ([]int32, error){naturalOrder, leavesFirst}
 	if p.MaxFill >= amdFill || p.size <= amdSize {
-		orders = slices.Insert(orders, 0, ordering.AMD)
+		orders = slices.Insert(orders, 0, minimumDegree)
 	}
 	for _, order := range orders {
 		perm, err := order(ctx, g)
@@ -163,7 +166,14 @@ func (p *problem) cheapOrder(ctx context.Context, limit int64) ([]int32, error) 
 	return nil, nil
 }
 
-func naturalOrder(_ context.Context, g *ordering.Graph) ([]int32, error) {
+func minimumDegree(ctx context.Context, g *graph.Graph) ([]int32, error) {
+	pattern := new(ordering.Graph)
+	*opaque.Open(pattern) = *g
+	perm, err := ordering.AMD(ctx, pattern, nil)
+	return compressed.Convert[int32](perm), err
+}
+
+func naturalOrder(_ context.Context, g *graph.Graph) ([]int32, error) {
 	perm := make([]int32, len(g.Ptr)-1)
 	for k := range perm {
 		perm[k] = int32(k)
@@ -174,7 +184,7 @@ func naturalOrder(_ context.Context, g *ordering.Graph) ([]int32, error) {
 // leavesFirst returns a breadth-first order reversed, which has no fill on a
 // tree and little on a narrow band, however it is numbered. Rows much denser
 // than the mean go last.
-func leavesFirst(ctx context.Context, g *ordering.Graph) ([]int32, error) {
+func leavesFirst(ctx context.Context, g *graph.Graph) ([]int32, error) {
 	n := len(g.Ptr) - 1
 	perm, seen := make([]int32, 0, n), make([]bool, n)
 	dense := 10 * int(math.Sqrt(float64(n)))

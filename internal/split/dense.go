@@ -43,7 +43,7 @@ func (s *search) worthDense(k int, b budget) bool {
 // finishDense writes the columns from position k on. If their trace is not
 // below that of cancelling them, it takes them back and returns false.
 func (s *search) finishDense(ctx context.Context, k int) (bool, error) {
-	b := newBlock(s.graph, k)
+	b := newBlock(s.valueGraph, k)
 	for side := range s.out.L {
 		l, more := &s.out.L[side], b.order*(b.order+1)/2
 		l.RowIdx, l.Values = slices.Grow(l.RowIdx, more), slices.Grow(l.Values, more)

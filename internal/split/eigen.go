@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffchol/diffchol/internal/compressed"
 )
 
 // MaxEigenOrder is the largest order that the eigenvalue split accepts.
@@ -93,7 +95,7 @@ func (p *problem) eigen(ctx context.Context) (Parts, error) {
 	var parts explicitParts
 	scratch := make([]float64, n)
 	for side := range parts {
-		out := newColumns[int32](n, (int(b.sumOfPowers(2))+n)/2)
+		out := compressed.New[int32](n, (int(b.sumOfPowers(2))+n)/2)
 		for j := range n {
 			if err := ctx.Err(); err != nil {
 				return nil, err
@@ -103,9 +105,9 @@ func (p *problem) eigen(ctx context.Context) (Parts, error) {
 			spectra[b.block[j]].partColumn(column, Side(side))
 			column[0] += p.leastDelta()
 			for r, i := range rows {
-				out.push(i, p.scale.up(column[r]))
+				out.Push(i, p.scale.up(column[r]))
 			}
-			out.closeColumn()
+			out.CloseColumn()
 		}
 		parts[side] = Matrix(out)
 	}

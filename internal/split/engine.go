@@ -65,9 +65,9 @@ func (s scaling) unscale(f *Factors) (*Factors, error) {
 		for j := range f.Perm {
 			rows, values := l.Column(j)
 			for p, i := range rows {
-				out.push(int32(i), values[p]*s.root)
+				out.Push(int32(i), values[p]*s.root)
 			}
-			out.closeColumn()
+			out.CloseColumn()
 		}
 		if f.L[side] = out; math.IsInf(maxAbs(out.Values), 0) {
 			return nil, ErrOverflow

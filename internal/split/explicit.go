@@ -3,6 +3,8 @@ package split
 import (
 	"context"
 	"math"
+
+	"github.com/diffchol/diffchol/internal/compressed"
 )
 
 // explicitParts holds P₊ and P₋ themselves, by Side.
@@ -84,16 +86,16 @@ func (a *Matrix) shifted(alpha, t float64) *Matrix {
 	if alpha != 0 {
 		entries += len(a.Values)
 	}
-	out := newColumns[int32](a.N(), entries)
+	out := compressed.New[int32](a.N(), entries)
 	for j := range a.N() {
-		out.push(int32(j), alpha*a.diagonal(j)+t)
+		out.Push(int32(j), alpha*a.diagonal(j)+t)
 		rows, values := a.column(j)
 		for p, i := range rows {
 			if int(i) != j {
-				out.push(i, alpha*values[p])
+				out.Push(i, alpha*values[p])
 			}
 		}
-		out.closeColumn()
+		out.CloseColumn()
 	}
 	return (*Matrix)(&out)
 }

@@ -12,7 +12,11 @@
 // ‖L1‖² + ‖L2‖² and the number of entries small.
 package split
 
-import "math"
+import (
+	"math"
+
+	"github.com/diffchol/diffchol/internal/compressed"
+)
 
 // Side names one of the two parts.
 type Side int
@@ -37,35 +41,7 @@ func (s Side) sign() float64 { return float64(1 - 2*s) }
 
 // Factor is a lower triangular matrix by columns, with rows ascending and no
 // stored zeros. Package sparse takes its slices without a copy.
-type Factor = Columns[int]
-
-// Columns is a lower triangle in compressed columns, with rows ascending.
-type Columns[I int | int32] struct {
-	ColPtr []int
-	RowIdx []I
-	Values []float64
-}
-
-// newColumns returns a triangle without columns that has room for n of them.
-func newColumns[I int | int32](n, entries int) Columns[I] {
-	return Columns[I]{make([]int, 1, n+1), make([]I, 0, entries), make([]float64, 0, entries)}
-}
-
-// push appends an entry to the open column, unless it is zero.
-func (l *Columns[I]) push(row int32, x float64) {
-	if x != 0 {
-		l.RowIdx = append(l.RowIdx, I(row))
-		l.Values = append(l.Values, x)
-	}
-}
-
-func (l *Columns[I]) closeColumn() { l.ColPtr = append(l.ColPtr, len(l.Values)) }
-
-// Column returns the rows and values of column j.
-func (l *Columns[I]) Column(j int) ([]I, []float64) {
-	from, to := l.ColPtr[j], l.ColPtr[j+1]
-	return l.RowIdx[from:to], l.Values[from:to]
-}
+type Factor = compressed.Columns[int]
 
 // Steps counts the columns by the step that produced them.
 type Steps struct {
@@ -129,19 +105,19 @@ func (f *Factors) scaledTrace(side Side, scale scaling) float64 {
 func (f *Factors) SqrtFree() (unit [2]Factor, d [2][]float64, err error) {
 	n := len(f.Perm)
 	for side := range f.L {
-		unit[side], d[side] = newColumns[int](n, len(f.L[side].Values)+n), make([]float64, n)
+		unit[side], d[side] = compressed.New[int](n, len(f.L[side].Values)+n), make([]float64, n)
 		for j := range n {
-			unit[side].push(int32(j), 1)
+			unit[side].Push(int32(j), 1)
 			if rows, values := f.L[side].Column(j); len(rows) > 0 {
 				if rows[0] != j {
 					return unit, d, ErrOverflow // the diagonal has underflowed
 				}
 				d[side][j] = values[0] * values[0]
 				for p := 1; p < len(rows); p++ {
-					unit[side].push(int32(rows[p]), values[p]/values[0])
+					unit[side].Push(int32(rows[p]), values[p]/values[0])
 				}
 			}
-			unit[side].closeColumn()
+			unit[side].CloseColumn()
 		}
 		if math.IsInf(max(maxAbs(d[side]), maxAbs(unit[side].Values)), 0) {
 			return unit, d, ErrOverflow

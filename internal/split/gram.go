@@ -3,6 +3,8 @@ package split
 import (
 	"context"
 	"slices"
+
+	"github.com/diffchol/diffchol/internal/compressed"
 )
 
 // exactWork returns the multiplications that forming both parts takes.
@@ -106,7 +108,7 @@ func (f *Factors) Explicit(ctx context.Context, side Side, limit int64) (Matrix,
 	if err := checkMemory(scratch, limit); err != nil {
 		return Matrix{}, err
 	}
-	g, sum, out := newGram(f, side), newAccumulator(n), newColumns[int32](n, 0)
+	g, sum, out := newGram(f, side), newAccumulator(n), compressed.New[int32](n, 0)
 	for j := range n {
 		if err := ctx.Err(); err != nil {
 			return Matrix{}, err
@@ -117,9 +119,9 @@ func (f *Factors) Explicit(ctx context.Context, side Side, limit int64) (Matrix,
 		}
 		slices.Sort(sum.rows)
 		for _, i := range sum.rows {
-			out.push(i, sum.at(i))
+			out.Push(i, sum.at(i))
 		}
-		out.closeColumn()
+		out.CloseColumn()
 		sum.reset()
 	}
 	return Matrix(out), nil

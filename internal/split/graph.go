@@ -3,13 +3,13 @@ package split
 import (
 	"math"
 
-	"github.com/diffchol/diffchol/internal/symbolic"
+	"github.com/diffchol/diffchol/internal/compressed"
 )
 
-// graph is the trailing block M, scaled, as a graph that can gain edges.
+// valueGraph is the trailing block M, scaled, as a graph that can gain edges.
 // Vertices are numbered by their positions in the order. An edge is owned by its
 // earlier end, in whose column it lies.
-type graph struct {
+type valueGraph struct {
 	vertices []vertex
 	values   []float64 // by edge
 	spare    []link    // storage for lists that outgrow their place
@@ -30,8 +30,8 @@ type link struct{ to, edge int32 }
 //
 // Its loops scatter without waiting on what they load. On a matrix without
 // locality that is several times faster than following the order through a.
-func newGraph(a *Matrix, perm []int32) *graph {
-	n, pinv := a.N(), symbolic.Invert(perm)
+func newGraph(a *Matrix, perm []int32) *valueGraph {
+	n, pinv := a.N(), compressed.Invert(perm)
 	type cursor struct{ link, edge int32 }
 	next := make([]cursor, n+1) // by vertex: its next free link and edge
 	for j, k := range pinv {
@@ -46,7 +46,7 @@ func newGraph(a *Matrix, perm []int32) *graph {
 		next[k+1] = cursor{next[k+1].link + next[k].link, next[k+1].edge + next[k].edge}
 	}
 	edges := int(next[n].edge)
-	g := &graph{vertices: make([]vertex, n), values: make([]float64, edges, edges+edges/4)}
+	g := &valueGraph{vertices: make([]vertex, n), values: make([]float64, edges, edges+edges/4)}
 	links := make([]link, 2*edges)
 	for j, k := range pinv {
 		rows, values := a.below(j)
@@ -77,7 +77,7 @@ func (v *vertex) updateCost() { v.cost = math.Sqrt(v.diag*v.diag + positive(v.ta
 func positive(x float64) float64 { return (x + math.Abs(x)) / 2 }
 
 // connect adds an edge of value zero between i, which owns it, and k.
-func (g *graph) connect(i, k int32) int32 {
+func (g *valueGraph) connect(i, k int32) int32 {
 	edge := int32(len(g.values))
 	g.values = append(g.values, 0)
 	g.attach(&g.vertices[i], link{k, edge})
@@ -86,7 +86,7 @@ func (g *graph) connect(i, k int32) int32 {
 	return edge
 }
 
-func (g *graph) attach(v *vertex, l link) {
+func (g *valueGraph) attach(v *vertex, l link) {
 	if len(v.links) == cap(v.links) {
 		size := 2*len(v.links) + 4
 		if len(g.spare) < size {

@@ -5,25 +5,26 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/diffchol/diffchol/internal/ordering"
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/graph"
 )
 
 // randomMatrix returns a matrix with Gaussian entries and about the given density.
 func randomMatrix(random *rand.Rand, n int, density, diagonal float64) *Matrix {
-	out := newColumns[int32](n, 0)
+	out := compressed.New[int32](n, 0)
 	for j := range n {
-		out.push(int32(j), diagonal*random.NormFloat64())
+		out.Push(int32(j), diagonal*random.NormFloat64())
 		for i := j + 1; i < n; i++ {
 			if random.Float64() < density {
-				out.push(int32(i), random.NormFloat64())
+				out.Push(int32(i), random.NormFloat64())
 			}
 		}
-		out.closeColumn()
+		out.CloseColumn()
 	}
 	return (*Matrix)(&out)
 }
 
-func graphOf(a *Matrix) *ordering.Graph { return ordering.NewGraph(a.ColPtr, a.RowIdx) }
+func graphOf(a *Matrix) *graph.Graph { return graph.New(a.ColPtr, a.RowIdx) }
 
 func randomPerm(random *rand.Rand, n int) []int32 {
 	perm := make([]int32, n)

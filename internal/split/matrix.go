@@ -1,10 +1,12 @@
 package split
 
 import (
-	"fmt"
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/pages"
 )
 
 const (
@@ -16,12 +18,12 @@ const (
 
 // Matrix is a symmetric matrix given by its lower triangle, by columns, with
 // rows ascending. It may store zeros and may lack diagonal entries.
-type Matrix Columns[int32]
+type Matrix compressed.Columns[int32]
 
 // N returns the order.
 func (a *Matrix) N() int { return max(len(a.ColPtr)-1, 0) }
 
-func (a *Matrix) column(j int) ([]int32, []float64) { return (*Columns[int32])(a).Column(j) }
+func (a *Matrix) column(j int) ([]int32, []float64) { return (*compressed.Columns[int32])(a).Column(j) }
 
 // below returns column j without its diagonal entry.
 func (a *Matrix) below(j int) ([]int32, []float64) {
@@ -100,13 +102,13 @@ func (s scaling) apply(a *Matrix) *Matrix {
 	if s.root == 1 && !slices.Contains(a.Values, 0) {
 		return a
 	}
-	out := newColumns[int32](a.N(), len(a.Values))
+	out := compressed.New[int32](a.N(), len(a.Values))
 	for j := range a.N() {
 		rows, values := a.column(j)
 		for p, i := range rows {
-			out.push(i, s.down(values[p]))
+			out.Push(i, s.down(values[p]))
 		}
-		out.closeColumn()
+		out.CloseColumn()
 	}
 	return (*Matrix)(&out)
 }
@@ -144,16 +146,9 @@ func norm(x []float64) float64 {
 	return length
 }
 
-// MemoryError reports work that needs more bytes than it may use.
-type MemoryError struct{ Need, Limit int64 }
-
-func (e *MemoryError) Error() string {
-	return fmt.Sprintf("needs %d bytes, and the limit is %d", e.Need, e.Limit)
-}
-
 func checkMemory(need, limit int64) error {
 	if limit > 0 && need > limit {
-		return &MemoryError{need, limit}
+		return &pages.LimitError{Need: need, Limit: limit}
 	}
 	return nil
 }

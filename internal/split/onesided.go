@@ -83,14 +83,14 @@ func (s *search) writeOneSided(d float64) {
 	side := sideOf(d)
 	l, other := &s.out.L[side], &s.out.L[side.other()]
 	root := math.Sqrt(math.Abs(d))
-	l.push(s.pos, root*s.root)
+	l.Push(s.pos, root*s.root)
 	scale := side.sign() * s.root / root
 	for k, x := range s.v {
-		l.push(s.members[k].id, x*scale)
+		l.Push(s.members[k].id, x*scale)
 	}
-	other.push(s.pos, math.Sqrt(math.Abs(d-s.a))*s.root)
-	l.closeColumn()
-	other.closeColumn()
+	other.Push(s.pos, math.Sqrt(math.Abs(d-s.a))*s.root)
+	l.CloseColumn()
+	other.CloseColumn()
 	s.out.Steps.countOneSided(side, d != s.a)
 }
 

@@ -3,8 +3,8 @@ package split
 import (
 	"context"
 
-	"github.com/diffchol/diffchol/internal/ordering"
-	"github.com/diffchol/diffchol/internal/symbolic"
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/graph"
 )
 
 // Step is what a plan does with one column. The values are those of the public constants.
@@ -36,7 +36,7 @@ func (s Step) entries(length int64) [2]int64 {
 
 // Predict returns the entries of L1 and L2 when the vertices of g are taken in
 // the order perm, the k-th by the step plan[k].
-func Predict(ctx context.Context, g *ordering.Graph, perm []int32, plan []Step) (nnz [2]int64, err error) {
+func Predict(ctx context.Context, g *graph.Graph, perm []int32, plan []Step) (nnz [2]int64, err error) {
 	lengths, err := columnLengths(ctx, g, perm, plan, 1<<62)
 	for k, length := range lengths {
 		add := plan[k].entries(int64(length))
@@ -54,9 +54,9 @@ func Predict(ctx context.Context, g *ordering.Graph, perm []int32, plan []Step) 
 // the parent inherit them as well but pass nothing on. So row i is the set that
 // the entries of A in row i reach along parents and those cancelled heirs: the
 // row subtree of Cholesky, with leaves hung on it.
-func columnLengths(ctx context.Context, g *ordering.Graph, perm []int32, plan []Step, limit int64) ([]int32, error) {
+func columnLengths(ctx context.Context, g *graph.Graph, perm []int32, plan []Step, limit int64) ([]int32, error) {
 	n := len(perm)
-	pinv := symbolic.Invert(perm)
+	pinv := compressed.Invert(perm)
 	type column struct{ seen, parent int32 } // 1 + the last row that reached it; its parent or 0
 	columns, lengths := make([]column, n), make([]int32, n)
 	heirs := map[int32][]int32{}

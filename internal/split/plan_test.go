@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/diffchol/diffchol/internal/compressed"
 )
 
 // execute carries a plan out on a dense matrix, with the formulas of each step,
@@ -78,14 +80,14 @@ func TestLeavesFirstHasNoFillOnATreeWithAHub(t *testing.T) {
 			join(i, 1+random.IntN(i-1))
 		}
 	}
-	out := newColumns[int32](n, 0)
+	out := compressed.New[int32](n, 0)
 	for j := range int32(n) {
 		for i := j + 1; i < n; i++ {
 			if joined[[2]int32{j, i}] {
-				out.push(i, 1)
+				out.Push(i, 1)
 			}
 		}
-		out.closeColumn()
+		out.CloseColumn()
 	}
 	a := (*Matrix)(&out)
 	perm, err := leavesFirst(t.Context(), graphOf(a))

@@ -3,6 +3,8 @@ package split
 import (
 	"context"
 	"math"
+
+	"github.com/diffchol/diffchol/internal/compressed"
 )
 
 // The search starts from the split that cancels every column, and revisits the
@@ -57,7 +59,7 @@ const (
 
 // search is the state of the pass over the columns.
 type search struct {
-	*graph
+	*valueGraph
 	out   *Factors
 	root  float64 // the factors are root times those of the scaled matrix
 	delta float64 // least δ of a column, scaled; zero unless both parts must be definite
@@ -85,7 +87,7 @@ func (p *problem) sparseSplit(ctx context.Context, improve bool) (*Factors, erro
 	if err != nil {
 		return nil, err
 	}
-	s := &search{graph: newGraph(p.nonzeros(), perm), root: p.scale.root, delta: p.leastDelta()}
+	s := &search{valueGraph: newGraph(p.nonzeros(), perm), root: p.scale.root, delta: p.leastDelta()}
 	trace, entries := 0.0, 0
 	for j := range s.vertices {
 		trace += s.vertices[j].cost
@@ -99,7 +101,7 @@ func (p *problem) sparseSplit(ctx context.Context, improve bool) (*Factors, erro
 		s.credit, s.earned = baseWork, min(advance*float64(p.size), baseWork)
 		each += min(s.room/2, p.size/2)
 	}
-	s.out = &Factors{Perm: perm, L: [2]Factor{newColumns[int](len(perm), each), newColumns[int](len(perm), each)}}
+	s.out = &Factors{Perm: perm, L: [2]Factor{compressed.New[int](len(perm), each), compressed.New[int](len(perm), each)}}
 	return s.out, s.run(ctx, b, p.Progress)
 }
 

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffchol/diffchol/internal/compressed"
 )
 
 func searched(t *testing.T, a *Matrix, maxFill float64, improve bool) *Factors {
@@ -47,12 +49,12 @@ func TestSearchKeepsTheCapAndBeatsCancelling(t *testing.T) {
 // Cancelling gives ρ = √m; only multipliers on outsiders can do better.
 func TestSearchCombinesParallelColumns(t *testing.T) {
 	const m, long = 6, 500
-	out := newColumns[int32](m+long, 0)
+	out := compressed.New[int32](m+long, 0)
 	for j := range m + long {
 		for i := m; j < m && i < m+long; i++ {
-			out.push(int32(i), 1)
+			out.Push(int32(i), 1)
 		}
-		out.closeColumn()
+		out.CloseColumn()
 	}
 	nuclear := 2 * math.Sqrt(m*long)
 	near(t, "ρ of cancel", totalTrace(searched(t, (*Matrix)(&out), 0, false))/nuclear, math.Sqrt(m), 1e-12)

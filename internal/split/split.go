@@ -62,7 +62,7 @@ type Parts interface {
 // to sum. The product left·right itself may be out of range.
 type columnAdder func(sum *accumulator, j int, left, right float64)
 
-// Errors of this package, besides MemoryError and FillError.
+// Errors of this package, besides pages.LimitError and FillError.
 var (
 	ErrOverflow = errors.New("the split overflows")
 	ErrTooLarge = errors.New("the matrix is too large for this method")

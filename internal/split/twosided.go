@@ -206,17 +206,17 @@ func (s *search) writeTwoSided() {
 		// The factor of a's sign gets (Y ± X)/2, and the other (Y ∓ X)/2 up to its sign.
 		scale := 0.5 / math.Sqrt(tau)
 		flip, sign := math.Copysign(s.root, excess), side.sign()
-		large.push(s.pos, (tau+math.Abs(s.a))*scale*s.root)
-		small.push(s.pos, excess*scale*flip)
+		large.Push(s.pos, (tau+math.Abs(s.a))*scale*s.root)
+		small.Push(s.pos, excess*scale*flip)
 		for k := range s.members {
 			m := &s.members[k]
 			x, y := sign*(2*m.v-s.a*m.w)*scale, tau*m.w*scale
-			large.push(m.id, (y+x)*s.root)
-			small.push(m.id, (y-x)*flip)
+			large.Push(m.id, (y+x)*s.root)
+			small.Push(m.id, (y-x)*flip)
 		}
 	}
-	large.closeColumn()
-	small.closeColumn()
+	large.CloseColumn()
+	small.CloseColumn()
 	switch {
 	case s.mixed:
 		s.out.Steps.Mixed++

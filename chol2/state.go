@@ -1,0 +1,256 @@
+package chol2
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+
+	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/refine"
+)
+
+// phase says which factors a Factorization holds. All its moves are in this file:
+//
+//	any     ─ refactorize ─→ static, pivoted, or on failure empty
+//	static  ─ escalate ────→ pivoted, or on failure lapsed
+//	static  ─ escalate ────→ both, or on failure static, if its parts are in use
+//	lapsed  ─ any call ────→ static
+type phase uint8
+
+const (
+	phaseEmpty   phase = iota // none
+	phaseStatic               // those of static pivoting
+	phasePivoted              // those of threshold pivoting
+	// phaseBoth answers with the pivoted factors, but keeps the static ones for
+	// Forward, Diagonal, Backward and Factors, which must belong together.
+	phaseBoth
+	// phaseLapsed has given up the static factors to make room for pivoted ones,
+	// which then failed. The next call that needs them computes them again.
+	phaseLapsed
+)
+
+// state changes only under the write lock of its Factorization, but for partsInUse.
+type state struct {
+	phase           phase
+	static, pivoted *factors   // storage, which may outlast the factors in it; or nil
+	next            ldl.Method // of the next factorization
+	partsInUse      atomic.Bool
+}
+
+// factors are the factors by one method, and what is known about them.
+type factors struct {
+	*refine.System
+	engine ldl.Engine
+	budget float64 // for threshold pivoting: see delayBudget
+
+	// trusted describes the latest static factors that were certified, if any.
+	trusted ldl.Summary
+
+	// Facts that are found on first request.
+	mu             sync.Mutex
+	checked, exact bool
+	nnz            int64 // 0 until counted
+}
+
+// answering returns the factors that solves and queries use, or nil.
+func (s *state) answering() *factors {
+	switch s.phase {
+	case phaseStatic:
+		return s.static
+	case phasePivoted, phaseBoth:
+		return s.pivoted
+	}
+	return nil
+}
+
+// acquire takes the read lock and returns the factors that answer. On error it
+// holds no lock.
+func (f *Factorization) acquire(ctx context.Context) (*factors, error) {
+	for f.mu.RLock(); f.state.phase == phaseLapsed; f.mu.RLock() {
+		f.mu.RUnlock()
+		if err := f.restore(ctx); err != nil {
+			return nil, err
+		}
+	}
+	c := f.state.answering()
+	if c == nil {
+		f.mu.RUnlock()
+		return nil, ErrNotFactorized
+	}
+	return c, nil
+}
+
+// acquireParts is acquire for a caller who sees L and D apart. It returns the same
+// factors from now until the next factorization.
+func (f *Factorization) acquireParts() (*factors, error) {
+	c, err := f.acquire(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	f.state.partsInUse.Store(true)
+	if f.state.phase == phaseBoth {
+		return f.state.static, nil
+	}
+	return c, nil
+}
+
+// refactorize factors f.input.matrix. The caller holds the write lock.
+func (f *Factorization) refactorize(ctx context.Context) error {
+	s := &f.state
+	s.phase = phaseEmpty
+	s.partsInUse.Store(false)
+	if s.next == ldl.Static {
+		err := f.factor(ctx, &s.static, ldl.Static)
+		switch auto := f.opts.Pivoting == PivotAuto; {
+		case err == nil && (!auto || s.static.trust()):
+			return f.enter(phaseStatic)
+		case err != nil && (!auto || !errors.Is(err, ErrOverflow)):
+			return err
+		}
+		s.next = ldl.Threshold
+	}
+	f.discard(&s.static)
+	if err := f.factor(ctx, &s.pivoted, ldl.Threshold); err != nil {
+		return err
+	}
+	return f.enter(phasePivoted)
+}
+
+// escalate makes threshold pivoting answer, if static factors do so now. The caller
+// holds no lock. Whatever happens, f can still do all that it could.
+func (f *Factorization) escalate(ctx context.Context) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	s, goal := &f.state, phaseBoth
+	if s.phase != phaseStatic && s.phase != phaseLapsed {
+		return nil
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if !s.partsInUse.Load() {
+		s.phase, goal = phaseLapsed, phasePivoted
+		f.discard(&s.static)
+	}
+	if err := f.factor(ctx, &s.pivoted, ldl.Threshold); err != nil {
+		f.discard(&s.pivoted)
+		return err
+	}
+	s.next = ldl.Threshold
+	return f.enter(goal)
+}
+
+// restore computes lapsed factors again. The caller holds no lock.
+func (f *Factorization) restore(ctx context.Context) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.state.phase != phaseLapsed {
+		return nil
+	}
+	if err := f.factor(ctx, &f.state.static, ldl.Static); err != nil {
+		return err
+	}
+	return f.enter(phaseStatic)
+}
+
+func (f *Factorization) enter(p phase) error {
+	f.state.phase = p
+	f.opts.report("factorize", 1)
+	return nil
+}
+
+// discard gives up the storage of some factors, to make room for others.
+func (f *Factorization) discard(storage **factors) {
+	if *storage != nil {
+		bytes := (*storage).engine.Bytes()
+		*storage = nil
+		f.opts.reclaim(bytes, f.analysis.tree)
+	}
+}
+
+// factor factors f.input.matrix into the storage, which it provides if there is none.
+func (f *Factorization) factor(ctx context.Context, storage **factors, method ldl.Method) (err error) {
+	if *storage == nil {
+		engine, err := f.analysis.newEngine(method, &f.opts)
+		if err != nil {
+			return err
+		}
+		*storage = &factors{System: refine.New(engine), engine: engine}
+	}
+	c, s, held := *storage, &f.settings, int64(0)
+	if method == ldl.Threshold && f.state.static != nil {
+		held = f.state.static.engine.Bytes()
+	}
+	c.checked, c.nnz = false, 0
+	s.Method, s.MemoryLimit = method, max(f.opts.memoryLimit()-held, 1)
+	if method == ldl.Static {
+		s.Scaling = ldl.Equilibrated
+		err = c.engine.Factorize(ctx, f.input.matrix, s)
+	} else {
+		s.Scaling = ldl.Matched
+		err = f.factorThreshold(ctx, c, s)
+	}
+	if err != nil {
+		return publicError(err, &f.opts, held)
+	}
+	c.Adopt(f.input.matrix, refine.Settings{Zero: s.Zero, Consistent: f.opts.Consistent, MemoryLimit: s.MemoryLimit})
+	return nil
+}
+
+// trust decides whether PivotAuto keeps static factors. Certifying them costs a
+// solve or more, so factors no worse than the last certified ones pass on credit.
+// Solve and Inertia still check their own results.
+func (c *factors) trust() bool {
+	const slack = 100
+	now, before := &c.Summary, &c.trusted
+	if now.Regularized <= before.Regularized && !c.Doubtful() &&
+		now.Smallest >= before.Smallest/slack && now.Largest <= before.Largest*slack {
+		return true
+	}
+	if !c.isExact() {
+		return false
+	}
+	c.trusted = *now
+	return true
+}
+
+// isExact reports whether D has the inertia of A.
+func (c *factors) isExact() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !c.checked {
+		c.checked, c.exact = true, c.Exact()
+	}
+	return c.exact
+}
+
+// ask puts a question to the factors that answer, under the read lock. If they are
+// static and the question doubts them, it is put again to those of threshold
+// pivoting.
+func (f *Factorization) ask(ctx context.Context, question func(c *factors) (doubt bool, err error)) error {
+	for {
+		again, err := f.askOnce(ctx, question)
+		if !again {
+			return err
+		}
+		if err := f.escalate(ctx); err != nil {
+			return err
+		}
+	}
+}
+
+func (f *Factorization) askOnce(ctx context.Context, question func(c *factors) (doubt bool, err error)) (again bool, err error) {
+	c, err := f.acquire(ctx)
+	if err != nil {
+		return false, err
+	}
+	defer f.mu.RUnlock()
+	doubt, err := question(c)
+	return doubt && c.Method == ldl.Static, err
+}
+
+// mayEscalate reports whether c are static factors that PivotAuto may give up.
+func (f *Factorization) mayEscalate(c *factors) bool {
+	return f.opts.Pivoting == PivotAuto && c.Method == ldl.Static
+}

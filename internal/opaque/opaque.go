@@ -1,0 +1,12 @@
+// Package opaque lets the phases hand each other what users must not see. A public
+// type embeds a Box under an unexported name, which exports nothing, and the other
+// packages of this module open it.
+package opaque
+
+// Box holds the internal side of a public type.
+type Box[T any] struct{ content T }
+
+func (b *Box[T]) open() *T { return &b.content }
+
+// Open returns the content of the Box that holder embeds.
+func Open[T any](holder interface{ open() *T }) *T { return holder.open() }

@@ -1,0 +1,217 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/diffchol/diffchol/internal/dense"
+	"github.com/diffchol/diffchol/internal/pages"
+)
+
+// supernodes groups the columns of a tree. All its arrays are by order, and a
+// supernode goes by its last column.
+type supernodes struct {
+	owner          []int32 // the column's supernode, or −1 if it is thin
+	pivots         []int32 // the supernode's columns
+	parent         []int32
+	child, sibling []int32
+	up, count      []int32 // as Tree.Parent and Tree.Count, but for the work of collect
+	collector      []bool  // nil if there is none
+	kept           int32   // the supernode that is not factored, or −1
+}
+
+func (s *supernodes) rows(j int32) int { return int(s.count[j]) - 1 }
+
+// frontCost estimates in cycles a front with k pivots and r rows below them:
+// its bookkeeping, its contribution block, its panel and its arithmetic.
+func frontCost(k, r float64) float64 {
+	return 500 + 12*r + 0.2*r*r + k*(k/2+r+8) + k*(k*k/3+k*r+r*r)/28
+}
+
+// mergeCost is frontCost as amalgamation sees it. The savings of a merge are
+// discounted, because a greedy rule would otherwise go on until one more
+// column cost as much as a whole front, well past the best size.
+func mergeCost(k, r float64) float64 {
+	return 150 + 4*r + 0.15*r*r + 0.5*k*(k/2+r) + k*(k*k/3+k*r+r*r)/28
+}
+
+// findSupernodes sets the thin columns aside, joins chains of the others that
+// have the same structure, and then relaxes them (Ashcraft and Grimes, 1989).
+func findSupernodes(t *Tree, opts Options) *supernodes {
+	n := len(t.Order)
+	s := &supernodes{owner: pages.Filled[int32](n, none), pivots: pages.Make[int32](n), up: t.Parent, count: t.Count, kept: none}
+	firstKept := int32(n - opts.Kept)
+	chained := pages.Filled[int32](n, none) // the child that shares the column's supernode
+	for j := range int32(n) {
+		if s.owner[j] == none && int(t.Count[j]) <= opts.MaxThin && j < firstKept {
+			continue
+		}
+		s.owner[j] = j
+		s.pivots[j]++
+		if c := chained[j]; c != none {
+			s.merge(c, j)
+		}
+		if p := t.Parent[j]; p != none {
+			s.owner[p] = p
+			mates := opts.Mate != nil && opts.Mate[t.Order[j]] == t.Order[p]
+			if p < firstKept && (mates || t.Count[j] == t.Count[p]+1) {
+				chained[p] = j
+			}
+		}
+	}
+	if opts.Kept > 0 {
+		s.kept = int32(n - 1)
+		for j := firstKept; j < s.kept; j++ {
+			s.merge(j, s.kept)
+		}
+	}
+	s.parent, s.child, s.sibling = chained, pages.Make[int32](n), pages.Make[int32](n)
+	s.link()
+	s.amalgamate()
+	s.link()
+	if s.collectAgain() {
+		s.link()
+	}
+	return s
+}
+
+func (s *supernodes) merge(child, parent int32) {
+	s.owner[child] = parent
+	s.pivots[parent] += s.pivots[child]
+}
+
+// link points every column straight at its supernode, and builds their tree.
+func (s *supernodes) link() {
+	for j := int32(len(s.owner)) - 1; j >= 0; j-- {
+		switch o := s.owner[j]; o {
+		case none:
+		case j:
+			s.parent[j], s.child[j], s.sibling[j] = none, none, none
+			if p := s.up[j]; p != none {
+				p = s.owner[p]
+				s.parent[j], s.sibling[j], s.child[p] = p, s.child[p], j
+			}
+		default:
+			s.owner[j] = s.owner[o]
+		}
+	}
+}
+
+func (s *supernodes) children(j int32, buf []int32) []int32 {
+	buf = buf[:0]
+	for c := s.child[j]; c != none; c = s.sibling[c] {
+		buf = append(buf, c)
+	}
+	return buf
+}
+
+// amalgamate visits the supernodes from the leaves up.
+func (s *supernodes) amalgamate() {
+	var children []int32
+	for j := range int32(len(s.owner)) {
+		if s.owner[j] != j || s.child[j] == none {
+			continue
+		}
+		if children = s.collect(j, s.children(j, children)); j != s.kept {
+			s.absorb(j, children)
+		}
+	}
+}
+
+// absorb merges children into supernode j wherever the explicit zeros cost less
+// than a separate front, trying those with the most rows first.
+func (s *supernodes) absorb(j int32, children []int32) {
+	slices.SortStableFunc(children, func(a, b int32) int { return cmp.Compare(s.count[b], s.count[a]) })
+	r := float64(s.rows(j))
+	for _, c := range children {
+		if s.collector != nil && s.collector[c] {
+			continue
+		}
+		k, kc := float64(s.pivots[j]), float64(s.pivots[c])
+		if mergeCost(k+kc, r) < mergeCost(k, r)+mergeCost(kc, float64(s.rows(c))) {
+			s.merge(c, j)
+		}
+	}
+}
+
+// sortChildren orders each list of children so that the stack of contribution
+// blocks peaks lowest (Liu, 1986): by their own peak less what they leave.
+func (s *supernodes) sortChildren() {
+	excess := pages.Make[float32](len(s.owner))
+	var children []int32
+	for j := range int32(len(s.owner)) {
+		if s.owner[j] != j {
+			continue
+		}
+		children = s.children(j, children)
+		slices.SortStableFunc(children, func(a, b int32) int { return cmp.Compare(excess[b], excess[a]) })
+		var held, peak float32
+		next := &s.child[j]
+		for _, c := range children {
+			held += float32(dense.TriangleSize(s.rows(c)))
+			peak = max(peak, held+excess[c])
+			*next, next = c, &s.sibling[c]
+		}
+		*next = none
+		excess[j] = max(peak-float32(dense.TriangleSize(s.rows(j))), held)
+	}
+}
+
+// postorder lists the supernodes, children first and the kept one last.
+func (s *supernodes) postorder() []int32 {
+	var post []int32
+	for root := range int32(len(s.owner)) {
+		if s.owner[root] != root || s.parent[root] != none {
+			continue
+		}
+		for j := root; j != none; {
+			for s.child[j] != none {
+				j = s.child[j]
+			}
+			post = append(post, j)
+			for j != root && s.sibling[j] == none {
+				j = s.parent[j]
+				post = append(post, j)
+			}
+			j = s.sibling[j]
+		}
+	}
+	return post
+}
+
+// number creates the fronts and gives every column its plan index, thin columns
+// first. It returns those indices by order.
+func (p *Plan) number(t *Tree, s *supernodes) []int32 {
+	index := pages.Make[int32](p.N)
+	for _, j := range t.Post {
+		if s.owner[j] == none {
+			index[j] = int32(p.Thin)
+			p.Thin++
+		}
+	}
+	s.sortChildren()
+	post := s.postorder()
+	p.Fronts = pages.Make[Front](len(post))
+	frontOf, nextCol := s.child, s.sibling // the lists have served their purpose
+	col := int32(p.Thin)
+	for f, j := range post {
+		p.Fronts[f] = Front{Col: col, Pivots: s.pivots[j], Rows: int32(s.rows(j)), Parent: none, Child: none, Sibling: none}
+		frontOf[j], nextCol[j] = int32(f), col
+		col += s.pivots[j]
+	}
+	for f := len(post) - 1; f >= 0; f-- {
+		if parent := s.parent[post[f]]; parent != none {
+			front, up := &p.Fronts[f], &p.Fronts[frontOf[parent]]
+			front.Parent, front.Sibling, up.Child = frontOf[parent], up.Child, int32(f)
+		}
+	}
+	p.Perm = pages.Make[int32](p.N)
+	for j, o := range s.owner {
+		if o != none {
+			index[j] = nextCol[o]
+			nextCol[o]++
+		}
+		p.Perm[index[j]] = t.Order[j]
+	}
+	return index
+}

@@ -1,0 +1,77 @@
+package numeric
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/pages"
+	"github.com/diffchol/diffchol/internal/plan"
+)
+
+// factor is the engine: the factors, and the workspace for computing them again.
+type factor struct {
+	factors
+
+	matrix   ldl.Matrix
+	settings ldl.Settings
+	scaler   scaler
+
+	delays []delays // by front, for Threshold
+	store  arena    // the panels, for Threshold
+	signs  []int8   // Settings.Signs by plan index; empty if there are none
+	floor  float64  // for Static: the least pivot kept without question
+
+	regularized, delayed, flops atomic.Int64
+	run                         run
+
+	solvers pages.Pool[solver]
+}
+
+type factors = ldl.Factors
+
+// Follow implements [ldl.Engine].
+func (f *factor) Follow(p *plan.Plan) {
+	f.scaler.anchored = false // anchors are slots of the old plan
+	*f = factor{factors: factors{Plan: p}, scaler: f.scaler}
+}
+
+// Factors implements [ldl.Engine].
+func (f *factor) Factors() *ldl.Factors { return &f.factors }
+
+// Factorize implements [ldl.Engine].
+func (f *factor) Factorize(ctx context.Context, m ldl.Matrix, s *ldl.Settings) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	f.matrix, f.settings, f.Method = m, *s, s.Method
+	defer func() { f.matrix = ldl.Matrix{} }()
+	if err := f.allocate(); err != nil {
+		return err
+	}
+	f.reset()
+	if err := f.load(ctx); err != nil {
+		return err
+	}
+	f.prepareDiagonal()
+	if err := f.eliminateThin(); err != nil {
+		return err
+	}
+	if err := f.eliminateFronts(ctx); err != nil {
+		return err
+	}
+	f.Summary = ldl.Summary{Regularized: int(f.regularized.Load()), Delayed: int(f.delayed.Load()), Flops: float64(f.flops.Load()), Floor: f.floor}
+	f.Summary.Perturbed = f.Summary.Regularized > 0 || f.shifted()
+	f.CountPivots()
+	return nil
+}
+
+func (f *factor) reset() {
+	if f.Summary.Perturbed {
+		clear(f.Added)
+	}
+	f.Summary = ldl.Summary{Perturbed: true} // until the factorization ends
+	f.regularized.Store(0)
+	f.delayed.Store(0)
+	f.flops.Store(0)
+}

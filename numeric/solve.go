@@ -1,0 +1,221 @@
+package numeric
+
+import (
+	"slices"
+
+	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/pages"
+	"github.com/diffchol/diffchol/internal/sched"
+)
+
+// sharedEntries is the size of L, or of a part of it, from which a solve is
+// worth sharing between workers.
+const (
+	sharedEntries     = 1 << 20
+	sharedPartEntries = 1 << 15
+)
+
+// solver is the workspace for one vector of a solve.
+type solver struct {
+	*factor
+	x      []float64   // by plan index
+	own    []float64   // what x is in SolveUnscaled; nil until then
+	passed []float64   // beside Plan.Rows: what each front adds to the rows below its pivots
+	local  [][]float64 // by worker: a vector by front position
+
+	// In the first solver of a group, which drives the others.
+	group []*solver
+	team  *sched.Worker
+}
+
+// acquire returns a workspace that no other solve is using, as a group of one.
+func (f *factor) acquire() *solver {
+	s := f.solvers.Get()
+	if s.factor == nil {
+		*s = solver{factor: f, passed: pages.Make[float64](len(f.Plan.Rows)), local: make([][]float64, 1)}
+	}
+	s.group = append(s.group[:0], s)
+	return s
+}
+
+// Solve implements [ldl.Engine].
+func (f *factor) Solve(parts ldl.Parts, group [][]float64) {
+	s := f.acquire()
+	s.x = group[0]
+	for _, x := range group[1:] {
+		m := f.acquire()
+		m.x, s.group = x, append(s.group, m)
+	}
+	s.invertOnTeam(parts)
+	for _, m := range slices.Backward(s.group) {
+		m.x = nil
+		f.solvers.Put(m)
+	}
+}
+
+// SolveUnscaled implements [ldl.Engine].
+func (f *factor) SolveUnscaled(parts ldl.Parts, x, b []float64) bool {
+	s := f.acquire()
+	defer f.solvers.Put(s)
+	if s.own == nil {
+		s.own = pages.Make[float64](f.Plan.N)
+	}
+	s.x = s.own
+	scale, perm := f.Scale, f.Plan.Perm
+	kept := f.Plan.N - f.Plan.Kept
+	for k, j := range perm {
+		if parts == ldl.Backward || parts == ldl.Diagonal && k >= kept {
+			s.x[k] = b[j] / scale[j]
+		} else {
+			s.x[k] = b[j] * scale[j]
+		}
+	}
+	s.invertOnTeam(parts)
+	for k, j := range perm {
+		if parts == ldl.Forward {
+			s.x[k] /= scale[j]
+		} else {
+			s.x[k] *= scale[j]
+		}
+		if !ldl.Finite(s.x[k]) {
+			return false
+		}
+	}
+	for k, j := range perm {
+		x[j] = s.x[k]
+	}
+	return true
+}
+
+// invertOnTeam is invert with s.team set to as many workers as the solve can use.
+func (s *solver) invertOnTeam(parts ldl.Parts) {
+	workers := int(min(int64(s.settings.Threads), 2*s.Plan.PanelSize/sharedEntries))
+	if workers < 2 || s.run.workers < 2 {
+		s.invert(parts)
+		return
+	}
+	for _, m := range s.group {
+		for len(m.local) < workers {
+			m.local = append(m.local, nil)
+		}
+	}
+	sched.Run(workers, func(w *sched.Worker) {
+		s.team = w
+		s.invert(parts)
+		s.team = nil
+	})
+}
+
+// invert computes x = L⁻ᵀ·D⁺·L⁻¹·x for the group, with only the given parts.
+func (s *solver) invert(parts ldl.Parts) {
+	if parts&ldl.Forward != 0 {
+		s.forward()
+	}
+	if parts&ldl.Diagonal != 0 {
+		for _, m := range s.group {
+			m.diagonal()
+		}
+	}
+	if parts&ldl.Backward != 0 {
+		s.backward()
+	}
+}
+
+func (s *solver) forwardThin() {
+	x, layout := s.x, s.Plan
+	rows, slots, start := layout.SlotRow, s.Slots[:len(layout.SlotRow)], 0
+	for j, end := range layout.SlotPtr[1 : layout.Thin+1] {
+		xj := x[j]
+		for k := start + 1; k < end; k++ {
+			x[rows[k]] -= slots[k] * xj
+		}
+		start = end
+	}
+}
+
+// forward computes x = L⁻¹·x.
+func (s *solver) forward() {
+	for _, m := range s.group {
+		m.forwardThin()
+	}
+	layout := s.Plan
+	if s.team == nil {
+		for i := range layout.Fronts {
+			s.forwardFront(nil, int32(i))
+		}
+		return
+	}
+	for _, level := range slices.Backward(layout.Levels) {
+		s.eachTask(level, func(w *sched.Worker, first, end int32) {
+			for i := first; i < end; i++ {
+				s.forwardFront(w, i)
+			}
+		})
+	}
+}
+
+// diagonal computes x = D⁺·x, where D⁺ has zeros for the zero pivots.
+func (s *solver) diagonal() {
+	x := s.x[:s.Plan.N-s.Plan.Kept]
+	inverse := s.Inverse[:len(x)]
+	if s.Summary.TwoByTwo == 0 {
+		for j := range x {
+			x[j] *= inverse[j]
+		}
+		return
+	}
+	for j := range x {
+		switch b := &s.Blocks[j]; {
+		case b.Mate < 0:
+			x[j] *= inverse[j]
+		case int(b.Mate) > j:
+			x[j], x[b.Mate] = inverse[j]*x[j]+b.Inverse*x[b.Mate], b.Inverse*x[j]+inverse[b.Mate]*x[b.Mate]
+		}
+	}
+}
+
+// backward computes x = L⁻ᵀ·x.
+func (s *solver) backward() {
+	layout := s.Plan
+	if s.team == nil {
+		for i := len(layout.Fronts) - 1; i >= 0; i-- {
+			s.backwardFront(nil, int32(i))
+		}
+	} else {
+		for _, level := range layout.Levels {
+			s.eachTask(level, func(w *sched.Worker, first, end int32) {
+				for i := end - 1; i >= first; i-- {
+					s.backwardFront(w, i)
+				}
+			})
+		}
+	}
+	for _, m := range s.group {
+		m.backwardThin()
+	}
+}
+
+func (s *solver) backwardThin() {
+	x, layout := s.x, s.Plan
+	rows, slots := layout.SlotRow, s.Slots[:len(layout.SlotRow)]
+	for j := layout.Thin - 1; j >= 0; j-- {
+		xj := x[j]
+		for k := layout.SlotPtr[j+1] - 1; k > layout.SlotPtr[j]; k-- {
+			xj -= slots[k] * x[rows[k]]
+		}
+		x[j] = xj
+	}
+}
+
+// eachTask calls body with the fronts of each task of one level.
+func (s *solver) eachTask(level []int32, body func(w *sched.Worker, first, end int32)) {
+	tasks, entries := s.Plan.Tasks, int64(0)
+	for _, t := range level {
+		entries += tasks[t].Entries
+	}
+	team := s.team
+	if entries < sharedPartEntries {
+		team = nil
+	}
+	team.For(len(level), func(w *sched.Worker, k int) { body(w, tasks[level[k]].First, tasks[level[k]].End) })
+}

@@ -1,0 +1,75 @@
+package symbolic
+
+import (
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/graph"
+	"github.com/diffchol/diffchol/internal/pages"
+	"github.com/diffchol/diffchol/internal/plan"
+)
+
+// none marks a root.
+const none = -1
+
+// newTree analyzes the elimination of g in the given order, which it keeps.
+func newTree(g *graph.Graph, order []int32) *plan.Tree {
+	t := &plan.Tree{Order: order}
+	pinv := compressed.Invert(order)
+	scratch := pages.Make[int32](len(order))
+	t.Parent = eliminationTree(g, order, pinv, scratch)
+	t.Post = postorder(t.Parent, scratch)
+	t.Count = columnCounts(g, t, pinv, scratch)
+	for _, c := range t.Count {
+		t.NNZ += int64(c)
+		t.Flops += float64(c) * float64(c)
+	}
+	return t
+}
+
+// eliminationTree is Liu's algorithm (1990): row i becomes the parent of the
+// root of every subtree in which it has an entry. reach is scratch space, for the
+// highest ancestor known of each node; a root has itself.
+func eliminationTree(g *graph.Graph, order, pinv, reach []int32) []int32 {
+	parent := pages.Filled[int32](len(order), none)
+	for k, v := range order {
+		i := int32(k)
+		reach[i] = i
+		for _, u := range g.Adj[g.Ptr[v]:g.Ptr[v+1]] {
+			for j := pinv[u]; j < i; {
+				up := reach[j]
+				reach[j] = i
+				if up == j {
+					parent[j] = i
+					break
+				}
+				j = up
+			}
+		}
+	}
+	return parent
+}
+
+// postorder needs no search, because parents follow their children: subtree
+// sizes go up the tree, then each node hands out the slots below its own.
+func postorder(parent, size []int32) []int32 {
+	n := len(parent)
+	clear(size)
+	for j, p := range parent {
+		size[j]++
+		if p != none {
+			size[p] += size[j]
+		}
+	}
+	post := pages.Make[int32](n)
+	free := size // once j is placed: the end of its descendants' unused slots
+	rootFree := int32(n)
+	for j := n - 1; j >= 0; j-- {
+		end := &rootFree
+		if p := parent[j]; p != none {
+			end = &free[p]
+		}
+		slot := *end - 1
+		*end -= size[j]
+		post[slot], free[j] = int32(j), slot
+	}
+	return post
+}
