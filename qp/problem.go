@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffchol/diffchol/csc"
+	"github.com/diffchol/diffchol/csc/matio"
 	"github.com/diffchol/diffchol/qp/internal/data"
 )
 
@@ -57,6 +58,9 @@ type Problem struct {
 	// Start, if not nil, is the first starting point for a nonconvex problem.
 	// It has length n, and need not satisfy the rows or the bounds.
 	Start []float64
+
+	// Warnings holds what [Read] skipped in a file, or had to interpret.
+	Warnings []matio.Warning
 }
 
 // Term adds Value·x[I]·x[J] to a row, with no factor ½ and no mirror image.

@@ -11,7 +11,8 @@ import (
 
 // Read reads a problem in MPS or QPS format, fixed or free, or in QPLIB format.
 // The format, any gzip or bzip2 compression and the encoding are recognized by
-// content. The Hessian of the result is never nil.
+// content. The Hessian of the result is never nil. Look at its Warnings: they say
+// what was skipped, and where other readers may see another problem.
 //
 // Every failure is a [*matio.Error], which gives the line and the cause.
 func Read(r io.Reader) (*Problem, error) {
@@ -47,6 +48,9 @@ func read(in *textio.Reader, err error) (*Problem, error) {
 	}
 	for _, t := range f.Quadratic {
 		p.Quadratic = append(p.Quadratic, Term(t))
+	}
+	for _, w := range in.Warnings() {
+		p.Warnings = append(p.Warnings, matio.Warning(w))
 	}
 	if f.Constraints != nil {
 		p.Constraints = f.Constraints

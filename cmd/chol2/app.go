@@ -35,6 +35,7 @@ type app struct {
 
 	held        sysmem.Size // of memory, by the input and the solution
 	progress    progress
+	warnings    warnings
 	writing     sync.Mutex // held while output files are incomplete
 	stdoutTaken bool       // an output file goes to standard output
 	result      result     // what the command has to report, if anything

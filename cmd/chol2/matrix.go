@@ -50,7 +50,7 @@ func (m matrixInfo) summarize(s *summary) {
 func (a *app) readMatrix(path string, f *matrixFlags) (*csc.Symmetric, matrixInfo, error) {
 	a.progress.set("reading", unknown)
 	start, opts := time.Now(), f.input
-	opts.MemoryLimit = a.memoryLimit()
+	opts.MemoryLimit, opts.Warn = a.memoryLimit(), a.warn
 	m, part, err := input.Matrix(path, a.stdin, opts)
 	if err != nil {
 		return nil, matrixInfo{}, err

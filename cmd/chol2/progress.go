@@ -46,6 +46,14 @@ func (p *progress) set(name string, fraction float64) {
 	}
 }
 
+// eraser returns the text that clears the bar's line for a message. The bar comes back below it.
+func (p *progress) eraser() string {
+	if p.quit == nil {
+		return ""
+	}
+	return "\r\x1b[K"
+}
+
 // stop erases the bar for good, so that something else can be printed.
 func (p *progress) stop() {
 	if p.quit != nil {

@@ -122,6 +122,7 @@ func (a *app) readProblem(path string) (*qp.Problem, error) {
 		return nil, err
 	}
 	defer in.Close() //nolint:errcheck // only read from
+	defer input.Report(in, a.warn)
 	return qp.Read(in)
 }
 

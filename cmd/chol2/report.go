@@ -79,7 +79,7 @@ func flops(v float64) string {
 // print writes the outcome of a command, either part of which may be nil.
 func (a *app) print(r result, failure error) error {
 	if a.json && (r != nil || failure != nil) {
-		object, err := jsonObject(r, failure)
+		object, err := jsonObject(r, failure, a.warnings.all()...)
 		if err == nil {
 			_, err = a.stdout.Write(object)
 		}
@@ -98,11 +98,14 @@ func (a *app) print(r result, failure error) error {
 	return err
 }
 
-// jsonObject returns a line with the fields of r, and "error" for a failure.
-func jsonObject(r result, failure error) ([]byte, error) {
+// jsonObject returns a line with the fields of r, any "warnings", and "error" for a failure.
+func jsonObject(r result, failure error, warnings ...string) ([]byte, error) {
 	var parts []any
 	if r != nil {
 		parts = append(parts, r)
+	}
+	if len(warnings) > 0 {
+		parts = append(parts, map[string][]string{"warnings": warnings})
 	}
 	if failure != nil {
 		parts = append(parts, map[string]string{"error": message(failure)})

@@ -39,6 +39,7 @@ func main() {
 // run runs the command line and returns the exit status.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
+	a.input.Warn = a.warn
 	cmd := a.command()
 	cmd.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
 	err := cmd.ExecuteContext(ctx)
@@ -49,6 +50,12 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		a.complain(exitBadInput, err.Error())
 	}
 	return a.status
+}
+
+// warn shows a reader's warning.
+func (a *app) warn(message string) {
+	a.progress.clear()
+	_, _ = fmt.Fprintln(a.stderr, "chol2bench: warning:", message) // nowhere else to say it
 }
 
 // complain reports a failure and raises the exit status.

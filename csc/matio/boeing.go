@@ -50,7 +50,9 @@ func readBoeingEntries(in *textio.Reader, b budget) (*entryList, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, more := nextText(in); more && !h.extras {
+	if _, more := nextText(in); more && h.extras {
+		in.Warnf("the right-hand sides from here on are not read")
+	} else if more {
 		return nil, in.Errorf("too many entries: text follows the %d that line %d declares", h.entries, h.typeLine)
 	}
 	return list, in.Finish()
@@ -86,8 +88,12 @@ func readSection(in *textio.Reader, what string, format fortranFormat, count int
 		if !ok {
 			return in.Errorf("too few %s: the file ends after %d of %d", what, k, count)
 		}
-		if fields, err = format.split(fields, line, min(format.perLine, count-k)); err != nil {
+		var label []byte
+		if fields, label, err = format.split(fields, line, min(format.perLine, count-k)); err != nil {
 			return in.Errorf("%s: %w", what, err)
+		}
+		if resemblesData(label) {
+			in.Warnf("%s in columns 73 to 80 is skipped as the card's label", textio.Quote(label))
 		}
 		for _, field := range fields {
 			if err := take(k, field); err != nil {
@@ -107,7 +113,12 @@ func readBoeingHeader(in *textio.Reader) (h boeingHeader, err error) {
 		if !ok {
 			return h, in.Errorf("the file ends inside the header")
 		}
-		line = textio.TrimSpace(line)
+		if text, label := cutLabel(line); len(label) > 0 && text[len(text)-1] == ' ' && label[0] != '(' {
+			line = text
+		}
+		if line = textio.TrimSpace(line); len(line) == 0 {
+			continue // a title that has only its key
+		}
 		if word, _ := textio.Field(kind); line[0] != '(' || len(word) != 3 {
 			counts, kind, h.typeLine = kind, bytes.Clone(line), in.LineNumber()
 			continue

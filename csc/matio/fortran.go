@@ -2,6 +2,7 @@ package matio
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -10,17 +11,27 @@ import (
 	"github.com/diffchol/diffchol/internal/textio"
 )
 
-// fortranFormat is a repeated edit descriptor, such as (16I5) or (1P,4D20.12).
+// fortranFormat is a repeated edit descriptor, such as (16I5), (1P,4D20.12) or (3(F4.1,1X)).
 type fortranFormat struct {
 	text     string
 	perLine  int
+	indent   int // blanks before the first field
 	width    int // of a field, with the blanks that an X descriptor puts before it
+	gap      int // blanks after each field
 	decimals int // digits after the implied point of a number written without one
 	scale    int // kP: a number written without an exponent is divided by 10^k
 }
 
-var fortranSyntax = regexp.MustCompile(
-	`^\((?:([+-]?\d{1,2})P,?)?(\d{0,6})\(?(?:(\d{1,2})X,)?(?:([+-]?\d{1,2})P,?)?(I|F|D|G|E[SN]?)(\d{1,3})(?:\.(\d{1,3}))?(?:E\d)?\)?\)$`)
+// fortranSyntax matches one descriptor, repeated alone or in a group with its own blanks.
+var fortranSyntax = func() *regexp.Regexp {
+	const (
+		scale      = `(?:(?P<scale>[+-]?\d{1,2})P,?)?`
+		descriptor = `(?P<letter>I|F|D|G|E[SN]?)(?P<width>\d{1,3})(?:\.(?P<decimals>\d{1,3}))?(?:E\d)?`
+	)
+	blanks := func(name string) string { return `(?:(?P<` + name + `>\d{0,2}X),?)?` }
+	group := `\(` + scale + blanks("before") + scale + descriptor + `,?` + blanks("gap") + `\)`
+	return regexp.MustCompile(`^\(` + scale + blanks("indent") + scale + `(?P<repeat>\d{0,6})(?:` + descriptor + `|` + group + `),?` + blanks("end") + `\)$`)
+}()
 
 func parseFortranFormat(text []byte) (fortranFormat, error) {
 	compact := strings.ToUpper(strings.Join(strings.Fields(string(text)), ""))
@@ -28,16 +39,23 @@ func parseFortranFormat(text []byte) (fortranFormat, error) {
 	if m == nil {
 		return fortranFormat{}, unsupported("the Fortran format %s is not supported: expected one such as (16I5) or (1P,4E20.12)", textio.Quote(text))
 	}
-	number := func(group int) int {
-		n, _ := strconv.Atoi(m[group]) // 0 if the group is absent
+	parts := map[string]string{}
+	for k, name := range fortranSyntax.SubexpNames() {
+		parts[name] = cmp.Or(m[k], parts[name])
+	}
+	number := func(name string) int {
+		if parts[name] == "X" {
+			return 1
+		}
+		n, _ := strconv.Atoi(strings.TrimSuffix(parts[name], "X")) // 0 if the part is absent
 		return n
 	}
-	f := fortranFormat{text: compact, perLine: max(number(2), 1), width: number(3) + number(6)}
-	if m[5] != "I" {
-		f.decimals, f.scale = number(7), number(1)
-		if m[4] != "" {
-			f.scale = number(4)
-		}
+	f := fortranFormat{
+		text: compact, perLine: max(number("repeat"), 1),
+		indent: number("indent"), width: number("before") + number("width"), gap: number("gap"),
+	}
+	if parts["letter"] != "I" {
+		f.decimals, f.scale = number("decimals"), number("scale")
 	}
 	return f, nil
 }
@@ -60,39 +78,74 @@ func splitFormats(line []byte) (groups [][]byte) {
 	return groups
 }
 
-// split returns in dst the count fields of a line. It cuts by width if the line is laid out as
-// Fortran writes it, where fields may touch. Otherwise it cuts at blanks, since many programs
-// write these files with other widths than they declare.
-func (f *fortranFormat) split(dst [][]byte, line []byte, count int) ([][]byte, error) {
-	line = bytes.TrimRight(line, " \t\x1a")
-	if f.aligned(line, count) {
-		dst = dst[:0]
-		for k := range count {
-			dst = append(dst, textio.TrimSpace(line[k*f.width:(k+1)*f.width]))
-		}
-		return dst, nil
+// The columns of a punched card.
+const dataColumns, labelColumns = 72, 8
+
+// cutLabel parts a card into its data and its label, if it has one.
+func cutLabel(line []byte) (text, label []byte) {
+	if line = trimEnd(line); len(line) <= dataColumns || len(line) > dataColumns+labelColumns {
+		return line, nil
 	}
-	dst = textio.Fields(dst, line, count+1)
-	if len(dst) != count {
-		return nil, fmt.Errorf("expected a line of %d in the format %s, found %s", count, f.text, textio.Quote(line))
-	}
-	return dst, nil
+	return line[:dataColumns], textio.TrimSpace(line[dataColumns:])
 }
 
-// aligned reports whether line is count fields, each flush right and without a blank inside,
-// except in place of an exponent's sign.
-func (f *fortranFormat) aligned(line []byte, count int) bool {
-	if len(line) != count*f.width || bytes.IndexByte(line, '\t') >= 0 {
+// resemblesData reports whether a card's label could be a number that was meant. A serial number
+// with leading zeros could not.
+func resemblesData(label []byte) bool {
+	field, _ := textio.Field(label)
+	if len(field) == 0 || field[0] == '0' && !bytes.ContainsRune(field, '.') {
 		return false
 	}
-	for ; len(line) > 0; line = line[f.width:] {
-		field := bytes.TrimLeft(line[:f.width], " ")
-		blank := bytes.LastIndexByte(field, ' ')
-		if blank == len(field)-1 || blank >= 0 && !isExponentLetter(field[blank-1]) {
-			return false
-		}
+	_, err := parseValue(field)
+	return err == nil
+}
+
+// isSerial reports whether label fills its columns with digits, and starts with 0.
+func isSerial(label []byte) bool {
+	return len(label) == labelColumns && label[0] == '0' && len(bytes.TrimLeft(label, "0123456789")) == 0
+}
+
+func trimEnd(line []byte) []byte { return bytes.TrimRight(line, " \t\x1a") }
+
+// split returns in dst the count fields of a line, and any label after them. It cuts by width if
+// the line is laid out as Fortran writes it, where fields may touch. Otherwise it cuts at blanks,
+// since many programs write these files with other widths than they declare.
+func (f *fortranFormat) split(dst [][]byte, line []byte, count int) (fields [][]byte, label []byte, err error) {
+	line = trimEnd(line)
+	if dst, ok := f.byWidth(dst, line, count); ok {
+		return dst, nil, nil
 	}
-	return true
+	text, label := cutLabel(line)
+	// Fields of other widths may run across column 72, and must not be cut there.
+	apart := len(label) > 0 && (text[len(text)-1] == ' ' || line[len(text)] == ' ')
+	if dst, ok := f.byWidth(dst, trimEnd(text), count); ok && (apart || len(label) == labelColumns) {
+		return dst, label, nil
+	}
+	if dst = textio.Fields(dst, line, count+1); len(dst) == count && !(apart && isSerial(label)) {
+		return dst, nil, nil
+	}
+	if dst = textio.Fields(dst, text, count+1); len(dst) == count && apart {
+		return dst, label, nil
+	}
+	return nil, nil, fmt.Errorf("expected a line of %d in the format %s, found %s", count, f.text, textio.Quote(line))
+}
+
+// byWidth cuts line if it is count fields, each flush right and without a blank inside, except in
+// place of an exponent's sign, and has nothing in the columns that the format skips.
+func (f *fortranFormat) byWidth(dst [][]byte, line []byte, count int) (fields [][]byte, ok bool) {
+	if len(line) != f.indent+count*(f.width+f.gap)-f.gap || bytes.IndexByte(line, '\t') >= 0 {
+		return nil, false
+	}
+	dst = dst[:0]
+	for skip := f.indent; len(line) > 0; line, skip = line[skip+f.width:], f.gap {
+		field := bytes.TrimLeft(line[:skip+f.width], " ")
+		blank := bytes.LastIndexByte(field, ' ')
+		if len(field) > f.width || blank == len(field)-1 || blank >= 0 && !isExponentLetter(field[blank-1]) {
+			return nil, false
+		}
+		dst = append(dst, field)
+	}
+	return dst, true
 }
 
 func isExponentLetter(c byte) bool { return c|0x20 == 'e' || c|0x20 == 'd' || c|0x20 == 'q' }

@@ -171,10 +171,21 @@ func parseInts(fields [][]byte) (values []int64, err error) {
 // of a field. Elsewhere they are faults: 50% is not 50, and 1.#INF is not 1.
 func uncommented(line []byte) []byte {
 	k := bytes.IndexAny(line, "%#")
-	if k == 0 || k > 0 && (line[k-1] == ' ' || line[k-1] == '\t') {
+	if (k == 0 || k > 0 && (line[k-1] == ' ' || line[k-1] == '\t')) && !isCellError(line[k:]) {
 		return line[:k]
 	}
 	return line
+}
+
+// isCellError reports whether text starts with what a spreadsheet saves for a failed formula.
+// That stands for a number, so it is no comment.
+func isCellError(text []byte) bool {
+	field, _ := textio.Field(text)
+	switch string(field) {
+	case "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!":
+		return true
+	}
+	return false
 }
 
 // dataFields returns in dst up to limit fields that come before any comment. No-break spaces, as

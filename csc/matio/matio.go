@@ -24,6 +24,9 @@ type Options struct {
 
 	// MemoryLimit is the most bytes that reading may hold. Zero means no limit.
 	MemoryLimit int64
+
+	// Warnings, if not nil, has the warnings of each read appended to it.
+	Warnings *[]Warning
 }
 
 // ErrLimit is the cause when input exceeds [Options.MemoryLimit] or a fixed limit.
@@ -42,6 +45,17 @@ func (e *Error) Error() string { return (*textio.Error)(e).Error() }
 
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.Err }
+
+// Warning is something in a file that was skipped, or that could be read in another way. Of many
+// that are alike only the first few are given, and the last of those counts the rest.
+type Warning struct {
+	File string // the path; empty for a stream
+	Line int    // counted from 1; 0 if it concerns no single line
+	Text string
+}
+
+// String returns the file, the line and the text.
+func (w Warning) String() string { return textio.Warning(w).String() }
 
 // Dense is a matrix stored by columns, the layout in which the solver takes right-hand sides.
 type Dense struct {
@@ -84,7 +98,12 @@ func ReadDenseFile(path string, opts *Options) (*Dense, error) {
 func parse[T any](in *textio.Reader, err error, opts *Options, read func(*textio.Reader, Options) (*T, error)) (*T, error) {
 	var result *T
 	if err == nil {
-		result, err = read(in, *cmp.Or(opts, &Options{}))
+		o := *cmp.Or(opts, &Options{})
+		if result, err = read(in, o); o.Warnings != nil {
+			for _, w := range in.Warnings() {
+				*o.Warnings = append(*o.Warnings, Warning(w))
+			}
+		}
 	}
 	if e, ok := errors.AsType[*textio.Error](err); ok {
 		return nil, (*Error)(e)

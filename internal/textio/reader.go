@@ -42,7 +42,7 @@ type Reader struct {
 	line       int
 
 	warnings []Warning
-	warned   int // the number of warnings, kept or not
+	kinds    map[string]warningKind // by format
 }
 
 // Open opens the file at path, which becomes its name in messages.

@@ -42,6 +42,9 @@ type Options struct {
 	Triangle    csc.Triangle // of a matrix file
 	Part        Part         // of a quadratic program
 	MemoryLimit int64        // in bytes; zero means no limit
+
+	// Warn, if not nil, gets each warning of the reader, also when reading fails.
+	Warn func(message string)
 }
 
 // AddFlags binds --triangle and --qp-matrix to o.
@@ -67,6 +70,13 @@ func Open(path string, stdin io.Reader, opts textio.Options) (*textio.Reader, er
 	return textio.Open(path, opts)
 }
 
+// Report passes the warnings that reading r gave to warn.
+func Report(r *textio.Reader, warn func(message string)) {
+	for _, w := range r.Warnings() {
+		warn(w.String())
+	}
+}
+
 // Matrix reads the file at path, or stdin if path is "-", in the format that
 // its content shows. The Part returned is empty for a matrix file.
 func Matrix(path string, stdin io.Reader, opts Options) (*csc.Symmetric, Part, error) {
@@ -75,6 +85,9 @@ func Matrix(path string, stdin io.Reader, opts Options) (*csc.Symmetric, Part, e
 		return nil, "", err
 	}
 	defer r.Close() //nolint:errcheck // only read from
+	if opts.Warn != nil {
+		defer Report(r, opts.Warn)
+	}
 	if !r.Format().IsQP() {
 		a, err := matio.Read(r, &matio.Options{Triangle: opts.Triangle, MemoryLimit: opts.MemoryLimit})
 		return a, "", err

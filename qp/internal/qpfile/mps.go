@@ -1,7 +1,6 @@
 package qpfile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -38,6 +37,12 @@ type mpsRow struct {
 	hasTerms        bool
 }
 
+// sense is a statement of which way to optimize.
+type sense struct {
+	maximize bool
+	line     int // 0 if there is none
+}
+
 // mpsParser reads MPS and its extension QPS. Each line is read as free MPS if
 // that makes sense of it, and otherwise by position.
 type mpsParser struct {
@@ -46,13 +51,19 @@ type mpsParser struct {
 	section section
 	fixed   bool // a line needed reading by position, so try that first
 
+	unindented     bool   // a line of data started in the first column
+	skipping       bool   // text after ENDATA has had its warning
+	admitColumns   bool   // an unknown column is a new one
+	owner          string // the column that the section's latest card was about
+	stated, remark sense  // by OBJSENSE, and by a comment
+
 	rows          []mpsRow
 	rowsByName    map[string]int // into rows
 	objective     int            // into rows, or -1
 	objectiveName string
 	columns       map[string]int
-	hasLower      []bool // by column
-	integer       bool   // between integer markers
+	bounded       []boundLines // by column
+	integer       bool         // between integer markers
 	sets          map[section]string
 
 	constraints, hessian data.Triplets
@@ -71,14 +82,10 @@ func readMPS(in *textio.Reader) (*Problem, error) {
 	var words [][]byte
 	for line, ok := in.Line(); ok; line, ok = in.Line() {
 		words = textio.Fields(words, line, mostWords)
-		if len(words) == 0 || isMPSComment(line, words[0]) {
+		if len(words) == 0 {
 			continue
 		}
-		isHeader, err := p.header(line, words)
-		if !isHeader {
-			err = p.dataLine(line, words)
-		}
-		if err != nil {
+		if err := p.line(line, words); err != nil {
 			return nil, in.ErrorAt(in.LineNumber(), err)
 		}
 	}
@@ -88,17 +95,10 @@ func readMPS(in *textio.Reader) (*Problem, error) {
 	return p.finish()
 }
 
-// isMPSComment is true if a comment sign opens the line or stands alone. An
-// indented word such as *A may be a name.
-func isMPSComment(line, word []byte) bool {
-	const signs = "*#%!"
-	return bytes.IndexByte([]byte(signs), line[0]) >= 0 || len(bytes.TrimLeft(word, signs)) == 0
-}
-
 // header starts a section if the line is a header. Since files indent headers,
 // and fail to indent data, the number of words decides as well.
 func (p *mpsParser) header(line []byte, words [][]byte) (isHeader bool, err error) {
-	indented := line[0] == ' ' || line[0] == '\t'
+	indented := isIndented(line)
 	outside := p.section == inPreamble || p.section == afterEnd
 	if len(words) > 2 && indented && !outside && p.section != inSense {
 		return false, nil
@@ -191,60 +191,33 @@ func (p *mpsParser) objectiveHeader(keyword string, words [][]byte) error {
 	return p.dataLine(words[0], words)
 }
 
-// dataLine reads a line in whichever of the two layouts makes sense of it.
-func (p *mpsParser) dataLine(line []byte, words [][]byte) (err error) {
-	switch p.section {
-	case afterEnd:
-		return nil
-	case inPreamble:
-		return fmt.Errorf("%s comes before the ROWS section", textio.Quote(words[0]))
-	case inSense:
-		p.section = inPreamble
-		p.problem.Maximize, err = parseSense(words[0])
-		return err
-	case inObjectiveName:
-		p.section, p.objectiveName = inPreamble, string(textio.TrimSpace(line))
-		return nil
-	case inColumns:
-		if isMarker, err := p.marker(words); isMarker {
-			return err
-		}
-	default:
+func (p *mpsParser) takeSense(word []byte) error {
+	maximize, err := parseSense(word)
+	if err == nil && p.stated.line > 0 && p.stated.maximize != maximize {
+		p.in.Warnf("this sense replaces the opposite one on line %d", p.stated.line)
 	}
-	if p.fixed && p.takeFixed(line) == nil {
-		return nil
-	}
-	if err = p.takeFree(words); err == nil {
-		return nil
-	}
-	fixedErr := p.takeFixed(line)
-	if fixedErr == nil {
-		p.fixed = true
-		return nil
-	}
-	if bare := withoutComment(words); words[0][0] == '*' || len(bare) > 0 && p.takeFree(bare) == nil {
-		return nil
-	}
-	if !errors.Is(fixedErr, errLayout) && (p.fixed || errors.Is(err, errLayout)) {
-		return fixedErr
-	}
+	p.section, p.stated = inPreamble, sense{maximize, p.in.LineNumber()}
 	return err
 }
 
-var errLayout = errors.New("the line has too few or too many fields for its section")
-
-func (p *mpsParser) takeFree(words [][]byte) error {
-	if c, ok := p.freeCard(words); ok {
-		return p.take(c)
+func (p *mpsParser) takeObjectiveName(name []byte) error {
+	if p.objectiveName != "" && p.objectiveName != string(name) {
+		p.in.Warnf("this OBJNAME replaces %s", textio.Quote([]byte(p.objectiveName)))
 	}
-	return errLayout
+	p.section, p.objectiveName = inPreamble, string(name)
+	return nil
 }
 
-func (p *mpsParser) takeFixed(line []byte) error {
-	if c, ok := fixedCard(line); ok {
-		return p.take(c)
+// maximize decides the sense: by OBJSENSE, or else by a remark.
+func (p *mpsParser) maximize() bool {
+	switch {
+	case p.stated.line == 0 && p.remark.maximize:
+		p.in.WarnAt(p.remark.line, "the objective is maximized, as this SENSE comment says; other readers ignore it, so prefer OBJSENSE")
+		return true
+	case p.stated.line > 0 && p.remark.line > 0 && p.stated.maximize != p.remark.maximize:
+		p.in.WarnAt(p.remark.line, "this SENSE comment is ignored, since OBJSENSE on line %d says the opposite", p.stated.line)
 	}
-	return errLayout
+	return p.stated.maximize
 }
 
 func (p *mpsParser) finish() (*Problem, error) {
@@ -261,6 +234,8 @@ func (p *mpsParser) finish() (*Problem, error) {
 			out.RowLower, out.RowUpper = append(out.RowLower, lower), append(out.RowUpper, upper)
 		}
 	}
+	out.Maximize = p.maximize()
+	p.openNegativeUppers()
 	slices.Sort(out.Integer)
 	out.Integer = slices.Compact(out.Integer)
 	p.checkRowSections()

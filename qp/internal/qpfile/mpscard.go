@@ -11,10 +11,12 @@ type card struct {
 	value [2][]byte // and their numbers
 }
 
+// fixedFields holds where each field of fixed MPS starts and ends.
+var fixedFields = [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
+
 // fixedCard cuts a line by position, which allows blanks in names. It fails if
 // anything lies between the fields. What follows column 61 is a comment.
 func fixedCard(line []byte) (c card, ok bool) {
-	fixedFields := [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
 	var f [len(fixedFields)][]byte
 	end := 0
 	for i, r := range fixedFields {

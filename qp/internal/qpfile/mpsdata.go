@@ -11,9 +11,22 @@ import (
 	"github.com/diffchol/diffchol/qp/internal/data"
 )
 
-// take records a card. It resolves every name and number before it records any,
-// so that a line that fails can be tried in another layout.
+// take records a card. One that fails leaves no trace, so that its line can be
+// tried in another layout.
 func (p *mpsParser) take(c card) error {
+	known := len(p.columns)
+	if err := p.record(c); err != nil {
+		p.keepColumns(known)
+		return err
+	}
+	for j := known; j < len(p.columns) && p.section != inColumns; j++ {
+		p.in.Warnf("column %s is not in the COLUMNS section, and is taken as a new variable", data.Label(p.problem.VariableNames, j))
+	}
+	return nil
+}
+
+// record resolves every name and number of a card before it records any.
+func (p *mpsParser) record(c card) error {
 	switch {
 	case p.section == inRows:
 		return p.takeRow(c)
@@ -21,12 +34,23 @@ func (p *mpsParser) take(c card) error {
 		return p.takeBound(c)
 	case len(c.kind) > 0:
 		return errLayout
-	case p.section == inColumns:
-		return p.takeColumn(c)
 	case p.section == inRHS || p.section == inRanges:
 		return p.takeRowValues(c)
 	}
-	return p.takeQuadratic(c)
+	if len(c.owner) == 0 { // a blank name repeats the last
+		if c.owner = []byte(p.owner); p.owner == "" {
+			return errLayout
+		}
+	}
+	take := p.takeQuadratic
+	if p.section == inColumns {
+		take = p.takeColumn
+	}
+	err := take(c)
+	if err == nil && p.owner != string(c.owner) {
+		p.owner = string(c.owner)
+	}
+	return err
 }
 
 func (p *mpsParser) row(name []byte) (int, error) {
@@ -39,6 +63,9 @@ func (p *mpsParser) row(name []byte) (int, error) {
 func (p *mpsParser) column(name []byte) (int, error) {
 	if j, ok := p.columns[string(name)]; ok {
 		return j, nil
+	}
+	if p.admitColumns {
+		return p.addColumn(string(name)), p.checkSize()
 	}
 	return 0, fmt.Errorf("column %s is not in the COLUMNS section", textio.Quote(name))
 }
@@ -96,6 +123,8 @@ func (p *mpsParser) takeRow(c card) error {
 		p.problem.RowNames = append(p.problem.RowNames, name)
 	} else if p.objective < 0 && (p.objectiveName == "" || p.objectiveName == name) {
 		p.objective = len(p.rows)
+	} else {
+		p.in.Warnf("row %s has type N but is not the objective: it is dropped, with all its entries", textio.Quote(c.owner))
 	}
 	p.rows = append(p.rows, row)
 	return nil
@@ -122,9 +151,6 @@ func (p *mpsParser) marker(words [][]byte) (isMarker bool, err error) {
 }
 
 func (p *mpsParser) takeColumn(c card) error {
-	if len(c.owner) == 0 {
-		return errLayout
-	}
 	terms, count, err := c.terms(p.row, textio.ParseFloat)
 	if err != nil {
 		return err
@@ -151,13 +177,23 @@ func (p *mpsParser) takeColumn(c card) error {
 
 func (p *mpsParser) addColumn(name string) int {
 	out, j := &p.problem, len(p.columns)
-	p.columns[name], p.hasLower = j, append(p.hasLower, false)
+	p.columns[name], p.bounded = j, append(p.bounded, boundLines{})
 	out.VariableNames, out.Linear = append(out.VariableNames, name), append(out.Linear, 0)
 	out.Lower, out.Upper = append(out.Lower, 0), append(out.Upper, math.Inf(1))
-	if p.integer {
+	if p.integer && p.section == inColumns {
 		out.Integer = append(out.Integer, j)
 	}
 	return j
+}
+
+// keepColumns forgets all but the first n columns.
+func (p *mpsParser) keepColumns(n int) {
+	out := &p.problem
+	for _, name := range out.VariableNames[n:] {
+		delete(p.columns, name)
+	}
+	out.VariableNames, out.Linear, out.Lower, out.Upper = out.VariableNames[:n], out.Linear[:n], out.Lower[:n], out.Upper[:n]
+	p.bounded = p.bounded[:n]
 }
 
 // joinSet checks that a section uses one set. Given several, some readers take
@@ -200,77 +236,11 @@ func (p *mpsParser) takeRowValues(c card) error {
 		}
 	}
 	for _, t := range terms[:count] {
+		if t.index == p.objective && p.section == inRanges {
+			p.in.Warnf("a range on the objective is ignored")
+		}
 		value, given := slot(t)
 		*value, *given = min(max(t.value, -math.MaxFloat64), math.MaxFloat64), true // so that sums are not NaN
 	}
 	return nil
-}
-
-// boundKind reports whether a type of bound exists and needs a number.
-func boundKind(kind string) (known, needsValue bool) {
-	switch kind {
-	case "LO", "UP", "FX", "LI", "UI":
-		return true, true
-	case "FR", "MI", "PL", "BV":
-		return true, false
-	}
-	return false, false
-}
-
-func (p *mpsParser) takeBound(c card) error {
-	kind := upper(c.kind)
-	known, needsValue := boundKind(kind)
-	switch {
-	case kind == "SC" || kind == "SI":
-		return textio.Causef(errors.ErrUnsupported, "semi-continuous variables (bound type %s) are not supported", kind)
-	case kind == "" || len(c.name[0]) == 0 || len(c.name[1]) > 0:
-		return errLayout
-	case !known:
-		return fmt.Errorf("unknown bound type %s", textio.Quote(c.kind))
-	}
-	j, err := p.column(c.name[0])
-	if err != nil {
-		return err
-	}
-	var v float64
-	if len(c.value[0]) > 0 {
-		if v, err = parseBound(c.value[0]); err != nil {
-			return err
-		}
-	} else if needsValue {
-		return fmt.Errorf("bound %s on column %s has no value", kind, textio.Quote(c.name[0]))
-	}
-	if err := p.joinSet(c.owner); err != nil {
-		return err
-	}
-	p.setBound(j, kind, data.Widen(v, data.InfiniteBound))
-	return nil
-}
-
-func (p *mpsParser) setBound(j int, kind string, v float64) {
-	out := &p.problem
-	if kind == "LI" || kind == "UI" || kind == "BV" {
-		out.Integer = append(out.Integer, j)
-	}
-	switch kind {
-	case "UP", "UI":
-		if out.Upper[j] = v; v < 0 && !p.hasLower[j] {
-			out.Lower[j] = math.Inf(-1)
-		}
-		return
-	case "PL":
-		out.Upper[j] = math.Inf(1)
-		return
-	case "LO", "LI":
-		out.Lower[j] = v
-	case "MI":
-		out.Lower[j] = math.Inf(-1)
-	case "FX":
-		out.Lower[j], out.Upper[j] = v, v
-	case "FR":
-		out.Lower[j], out.Upper[j] = math.Inf(-1), math.Inf(1)
-	case "BV":
-		out.Lower[j], out.Upper[j] = 0, 1
-	}
-	p.hasLower[j] = true
 }

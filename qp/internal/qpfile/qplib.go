@@ -1,7 +1,6 @@
 package qpfile
 
 import (
-	"bytes"
 	"fmt"
 	"math"
 	"slices"
@@ -27,6 +26,7 @@ type qplibParser struct {
 	in      *textio.Reader
 	err     error
 	words   [][]byte
+	unread  bool // next is to return words again
 	records int
 
 	problem  Problem
@@ -44,13 +44,13 @@ type qplibParser struct {
 // defaulted is a vector given as a default and its exceptions.
 type defaulted struct {
 	fill   float64
-	others []term
+	others map[int]float64
 }
 
 func (d defaulted) expand(n int) []float64 {
 	v := slices.Repeat([]float64{d.fill}, n)
-	for _, t := range d.others {
-		v[t.index] = t.value
+	for k, value := range d.others {
+		v[k] = value
 	}
 	return v
 }
@@ -157,19 +157,37 @@ func parseType(field []byte) (float64, error) {
 	return float64(v), err
 }
 
-// readTail reads the starting point and the names. The multipliers are only checked.
+// readTail reads the starting point and the names.
 func (p *qplibParser) readTail() {
 	p.start = p.vector("starting values", p.n, parseBound)
 	if p.kind[2] != 'N' && p.kind[2] != 'B' {
-		p.vector("starting multipliers of constraints", p.m, parseBound)
+		p.skipMultipliers("starting multipliers of constraints", p.m)
 	}
-	p.vector("starting multipliers of bounds", p.n, parseBound)
-	p.variableNames, p.rowNames = map[int]string{}, map[int]string{}
-	p.list("names of variables", 2, func(w [][]byte) { p.variableNames[p.index(w[0], p.n)] = string(w[1]) })
-	p.list("names of constraints", 2, func(w [][]byte) { p.rowNames[p.index(w[0], p.m)] = string(w[1]) })
-	if p.err == nil && p.next() {
+	p.skipMultipliers("starting multipliers of bounds", p.n)
+	p.variableNames = p.names("names of variables", p.n)
+	if p.m > 0 || p.more() { // without rows, some writers leave this count out
+		p.rowNames = p.names("names of constraints", p.m)
+	}
+	if p.more() {
 		p.fail(fmt.Errorf("%s follows the end of the problem: a count or the type %s may be wrong", textio.Quote(p.words[0]), p.kind))
 	}
+}
+
+func (p *qplibParser) skipMultipliers(what string, n int) {
+	d := p.vector(what, n, parseBound)
+	given := d.fill != 0 && n > 0
+	for _, v := range d.others {
+		given = given || v != 0
+	}
+	if given && p.err == nil {
+		p.in.Warnf("the %s are not used", what)
+	}
+}
+
+func (p *qplibParser) names(what string, n int) map[int]string {
+	names := map[int]string{}
+	p.list(what, 2, func(w [][]byte) { assign(p, names, p.index(w[0], n), string(w[1]), what) })
+	return names
 }
 
 func (p *qplibParser) finish() (*Problem, error) {
@@ -217,89 +235,4 @@ func numbered(prefix string, n int, given map[int]string) []string {
 		}
 	}
 	return names
-}
-
-func (p *qplibParser) fail(err error) {
-	if p.err == nil && err != nil {
-		p.err = p.in.ErrorAt(p.in.LineNumber(), err)
-	}
-}
-
-// next moves to the next line that is neither blank nor a comment.
-func (p *qplibParser) next() bool {
-	const mostFields = 4
-	for line, ok := p.in.Line(); ok; line, ok = p.in.Line() {
-		if noBreak := []byte("\u00a0"); bytes.Contains(line, noBreak) {
-			line = bytes.ReplaceAll(line, noBreak, []byte(" "))
-		}
-		if p.words = textio.Fields(p.words, line, mostFields); len(p.words) > 0 && !bytes.ContainsAny(p.words[0][:1], "#!%") {
-			p.records++
-			return true
-		}
-	}
-	return false
-}
-
-// record returns the first fields of the next record.
-func (p *qplibParser) record(fields int, what string) [][]byte {
-	switch {
-	case p.err != nil:
-	case !p.next():
-		p.fail(fmt.Errorf("the file ends before %s", what))
-	case len(p.words) < fields || p.words[fields-1][0] == '#':
-		p.fail(fmt.Errorf("want %d fields for %s", fields, what))
-	default:
-		return p.words
-	}
-	return make([][]byte, fields)
-}
-
-func (p *qplibParser) number(field []byte, parse func([]byte) (float64, error)) float64 {
-	if p.err != nil {
-		return 0
-	}
-	v, err := parse(field)
-	p.fail(err)
-	return v
-}
-
-// whole parses a number from least to most.
-func (p *qplibParser) whole(field []byte, least, most int, what string) int {
-	if p.err != nil {
-		return 0
-	}
-	v, err := textio.ParseInt(field)
-	if err != nil {
-		p.fail(fmt.Errorf("%s: %w", what, err))
-	} else if v < int64(least) || v > int64(most) {
-		p.fail(fmt.Errorf("%s is %d, outside %d to %d", what, v, least, most))
-	}
-	if p.err != nil {
-		return 0
-	}
-	return int(v)
-}
-
-func (p *qplibParser) index(field []byte, n int) int { return p.whole(field, 1, n, "an index") - 1 }
-
-func (p *qplibParser) count(what string) int {
-	what = "the number of " + what
-	return p.whole(p.record(1, what)[0], 0, math.MaxInt, what)
-}
-
-// list reads a count and then that many records.
-func (p *qplibParser) list(what string, fields int, take func(words [][]byte)) {
-	count := p.count(what)
-	what = fmt.Sprintf("one of the %d %s", count, what)
-	for k := 0; k < count && p.err == nil; k++ {
-		take(p.record(fields, what))
-	}
-}
-
-func (p *qplibParser) vector(what string, n int, parse func([]byte) (float64, error)) defaulted {
-	d := defaulted{fill: p.number(p.record(1, "the default for "+what)[0], parse)}
-	p.list(what, 2, func(w [][]byte) {
-		d.others = append(d.others, term{p.index(w[0], n), p.number(w[1], parse)})
-	})
-	return d
 }
