@@ -1,16 +1,59 @@
-/* Private to the library. The Go side includes the public header, so the C compiler
- * checks each exported function against its declaration. */
+/* Private to the library: the Go functions behind those of chol2.h. Both sides
+ * include this file, so the C compiler checks each against its declaration. */
 #pragma once
 #include "chol2.h"
 
-/* cgo has no const, except through a name. */
-typedef const double const_double;
-typedef const int64_t const_int64;
-typedef const chol2_pattern const_pattern;
-typedef const chol2_options const_options;
-typedef const chol2_split_options const_split_options;
+enum {
+    MESSAGE_SIZE = 1024,
+    MAX_STRUCT_SIZE = 4096,
+    GENERATION_SHIFT = 44 /* a handle is its host_generation, shifted by this, plus a count */
+};
 
-enum { MESSAGE_SIZE = 1024 };
+/* What the library keeps for one calling thread. */
+typedef struct {
+    const volatile int *flag; /* from chol2_cancel_on */
+    int32_t cancelled;        /* whether the present call has seen it set */
+    uint64_t generation;
+    chol2_error error;
+    char message[MESSAGE_SIZE];
+} caller;
 
-/* Returns the calling thread's buffer for chol2_last_error. */
-__attribute__((visibility("hidden"))) char *message_buffer(void);
+/* A pointer to an array or a struct, which Go must not hold as one: see host.Slice. */
+typedef uintptr_t address;
+
+#pragma GCC visibility push(hidden)
+
+int go_free(caller *, chol2_handle);
+
+int go_analyze(caller *, address pattern, address options, chol2_handle *solver);
+int go_factorize(caller *, chol2_handle, address values, int64_t nnz);
+int go_update(caller *, chol2_handle, address index, address values, int64_t count);
+int go_shift(caller *, chol2_handle, address diagonal, int64_t n);
+int go_solve(caller *, chol2_handle, address x, address b, int64_t length, double *backward_error);
+int go_solve_best(caller *, chol2_handle, address x, address b, int64_t length, address info);
+int go_solve_unrefined(caller *, chol2_handle, address x, address b, int64_t length);
+
+int go_inertia(caller *, chol2_handle, int64_t *positive, int64_t *negative, int64_t *zero, int *exact);
+int go_exact_inertia(caller *, chol2_handle, int64_t *positive, int64_t *negative, int64_t *zero, int *exact);
+int go_check_inertia(caller *, chol2_handle, int64_t positive, int64_t negative);
+int go_logdet(caller *, chol2_handle, double *log_abs, double *sign);
+int go_cond(caller *, chol2_handle, double *cond);
+int go_get_stats(caller *, chol2_handle, address stats);
+
+int go_tighten(caller *, chol2_handle, int *changed);
+int go_set_threshold(caller *, chol2_handle, double);
+int go_set_zero_tolerance(caller *, chol2_handle, double);
+int go_set_tolerance(caller *, chol2_handle, double);
+int go_set_max_refinement(caller *, chol2_handle, int64_t);
+
+int go_split(caller *, address pattern, address values, address options, chol2_handle *split);
+int go_split_multiply(caller *, chol2_handle, int part, address y, address x, int64_t n);
+int go_split_nnz(caller *, chol2_handle, int part, int64_t *nnz);
+int go_split_matrix(caller *, chol2_handle, int part, address col_ptr, int64_t n, address row_idx, address values,
+                    int64_t nnz);
+int go_split_permutation(caller *, chol2_handle, address permutation, int64_t n);
+int go_get_split_stats(caller *, chol2_handle, address stats);
+
+int go_solve_qp(caller *, address problem, address options, address result);
+
+#pragma GCC visibility pop

@@ -1,19 +1,19 @@
 /* The C interface of diffchol: a sparse direct solver for symmetric matrices,
- * and their split into two positive semidefinite parts.
+ * their split into two positive semidefinite parts, and quadratic programs.
  *
- * Build the library with
- *
- *     go build -buildmode=c-shared -o libchol2.so ./cmd/libchol2
- *
- * and include this header, not the libchol2.h that the build leaves behind.
+ * Link with the flags of "pkg-config --cflags --libs chol2", or with the CMake
+ * target chol2::chol2.
  *
  * Errors.    A function returns CHOL2_OK or an error code, and then
  *            chol2_last_error has a message. After an error its outputs are
  *            unchanged, unless it says otherwise.
- * Memory.    The library keeps no pointer of the caller's, and returns nothing
- *            to free but handles. An array of length 0 may be NULL.
+ * Memory.    The library keeps no pointer of the caller's but the flag of
+ *            chol2_cancel_on, and returns nothing to free but handles. An array
+ *            of length 0 may be any pointer, NULL included.
  * Threads.   Any function may be called from any thread. Solves with one handle
  *            run side by side, and a factorization waits for them.
+ * Fork.      A child of fork may make and use handles of its own. Those of its
+ *            parent get CHOL2_FORKED.
  * Growth.    Later versions only add functions, constants, and fields at the end
  *            of structs. Zero a struct and set its size, as in
  *
@@ -21,6 +21,7 @@
  *
  *            A field that is zero or absent has its default. An older library
  *            refuses a struct only if a field that it does not know is set.
+ *            In a struct that it fills, it leaves such fields alone.
  */
 #ifndef CHOL2_H
 #define CHOL2_H
@@ -32,7 +33,7 @@ extern "C" {
 #endif
 
 /* Rises by one whenever something is added. */
-#define CHOL2_API_VERSION 1
+#define CHOL2_API_VERSION 2
 
 /* Returns the CHOL2_API_VERSION of the library. */
 int chol2_api_version(void);
@@ -49,18 +50,50 @@ enum {
     CHOL2_INCONSISTENT = 7,   /* A is singular and b is outside its range */
     CHOL2_SINGULAR = 8,       /* from chol2_check_inertia */
     CHOL2_WRONG_INERTIA = 9,  /* from chol2_check_inertia */
-    CHOL2_INTERNAL = 10       /* a bug in the library; free the handle */
+    CHOL2_INTERNAL = 10,      /* a bug in the library; free the handle */
+    CHOL2_CANCELLED = 11,     /* see chol2_cancel_on */
+    CHOL2_FORKED = 12         /* a parent's handle, or a child in which the library cannot restart */
 };
 
 /* Describes the calling thread's latest error, in UTF-8, or is empty if it has
  * had none. The text is valid until that thread's next error. */
 const char *chol2_last_error(void);
 
+/* What is wrong with a CHOL2_BAD_ENTRY. */
+enum {
+    CHOL2_ENTRY_OUT_OF_RANGE = 1,
+    CHOL2_ENTRY_NOT_FINITE = 2,
+    CHOL2_ENTRY_UNSYMMETRIC = 3,
+    CHOL2_ENTRY_WRONG_TRIANGLE = 4 /* the chosen triangle has none of the off-diagonal entries */
+};
+
+/* The calling thread's latest error. Fields that do not apply to it are 0. */
+typedef struct {
+    uint64_t size;        /* sizeof this struct */
+    int64_t status;       /* what the call returned */
+    int64_t cause;        /* CHOL2_BAD_ENTRY: CHOL2_ENTRY_... */
+    int64_t row, col;     /* CHOL2_BAD_ENTRY: the entry, in the caller's numbering */
+    int64_t memory_need;  /* CHOL2_MEMORY: bytes, or a lower bound on them */
+    int64_t memory_limit; /* CHOL2_MEMORY: bytes */
+} chol2_error;
+
+/* Fills *error. It returns CHOL2_INVALID for NULL or a bad size, but even then
+ * leaves the latest error as it is. */
+int chol2_last_error_details(chol2_error *error);
+
+/* From now on the calling thread's calls watch *flag, and stop with CHOL2_CANCELLED
+ * soon after it becomes nonzero. Another thread or a signal handler may set it,
+ * and the library never clears it. It must live until this thread passes another
+ * flag, or NULL for none. A solver whose factorization was cancelled has no
+ * factors until the next one; a cancelled solve loses nothing. */
+int chol2_cancel_on(const volatile int *flag);
+
 /* Names a solver or a split. 0 names nothing, and no number is used twice, so a
  * handle that was freed gets CHOL2_INVALID. */
 typedef uint64_t chol2_handle;
 
-/* Frees a solver or a split. Freeing 0 does nothing. */
+/* Frees a solver or a split, and gives large amounts of memory back to the system
+ * before it returns. Freeing 0, or a parent's handle after fork, does nothing. */
 int chol2_free(chol2_handle handle);
 
 /* ---- Patterns ---- */
@@ -140,9 +173,32 @@ int chol2_shift(chol2_handle solver, const double *diagonal, int64_t n);
  * CHOL2_INCONSISTENT. */
 int chol2_solve(chol2_handle solver, double *x, const double *b, int64_t length, double *backward_error);
 
+/* Describes a solve. Each field is the worst over the right-hand sides. */
+typedef struct {
+    uint64_t size;              /* sizeof this struct */
+    double backward_error;      /* as from chol2_solve */
+    double componentwise_error; /* the backward error row by row, after Oettli and Prager */
+    double residual;            /* |b - A x| / |b| in the infinity norm */
+    int64_t steps;              /* of refinement */
+} chol2_solve_info;
+
+/* Is chol2_solve, but also with CHOL2_INACCURATE and CHOL2_INCONSISTENT it sets x,
+ * to the best that it found, and fills *info. info may be NULL. */
+int chol2_solve_best(chol2_handle solver, double *x, const double *b, int64_t length, chol2_solve_info *info);
+
+/* Applies the factors once, with no refinement and no check of accuracy, for a
+ * caller that refines for itself. Static factors are those of A with its
+ * regularization. The arguments are as for chol2_solve. */
+int chol2_solve_unrefined(chol2_handle solver, double *x, const double *b, int64_t length);
+
 /* Counts the eigenvalues by sign. *exact becomes 1 if the counts are those of A,
- * and 0 if they are those of A with its regularization. Any pointer may be NULL. */
+ * and 0 if they may be only those of its factors. Any pointer may be NULL. */
 int chol2_inertia(chol2_handle solver, int64_t *positive, int64_t *negative, int64_t *zero, int *exact);
+
+/* Is chol2_inertia, but factors again with pivoting if it must, to count the
+ * eigenvalues of A itself. *exact becomes 0 only if some are too near zero to
+ * decide, and then the counts are the best estimate. */
+int chol2_exact_inertia(chol2_handle solver, int64_t *positive, int64_t *negative, int64_t *zero, int *exact);
 
 /* Returns CHOL2_OK if A itself has this inertia, and otherwise CHOL2_SINGULAR or
  * CHOL2_WRONG_INERTIA. It factors again with pivoting if it must, to be sure. */
@@ -151,6 +207,43 @@ int chol2_check_inertia(chol2_handle solver, int64_t positive, int64_t negative)
 /* Makes the next factorization more careful. Unless it is NULL, *changed becomes 0
  * if no more care is possible, and otherwise 1. */
 int chol2_tighten(chol2_handle solver, int *changed);
+
+/* Change the options of the same names: the first two for the next factorization,
+ * the others for the next solve. The threshold must be above 0; for the others 0
+ * is the default again. */
+int chol2_set_threshold(chol2_handle solver, double threshold);
+int chol2_set_zero_tolerance(chol2_handle solver, double zero_tolerance);
+int chol2_set_tolerance(chol2_handle solver, double tolerance);
+int chol2_set_max_refinement(chol2_handle solver, int64_t max_refinement);
+
+/* Sets *log_abs to log |det A| and *sign to +1 or -1; if A is singular, to -infinity
+ * and 0. With CHOL2_PIVOT_STATIC, A includes its regularization. Either may be NULL. */
+int chol2_logdet(chol2_handle solver, double *log_abs, double *sign);
+
+/* Sets *cond to an estimate from below of the condition number in the 1-norm, at
+ * the cost of about five solves. It is infinity if A is singular. */
+int chol2_cond(chol2_handle solver, double *cond);
+
+/* Describes an analysis, and its factors. Without factors, pivoting and the fields
+ * after it are 0. */
+typedef struct {
+    uint64_t size;            /* sizeof this struct */
+    int64_t n;                /* the order of the matrix */
+    int64_t ordering;         /* the one chosen; never CHOL2_ORDER_AUTO */
+    int64_t predicted_nnz;    /* as the fields below, if no pivot is delayed */
+    double predicted_flops;
+    int64_t predicted_memory;
+    int64_t pivoting;         /* CHOL2_PIVOT_STATIC or CHOL2_PIVOT_THRESHOLD */
+    int64_t nnz;              /* of L, with its diagonal */
+    double flops;             /* the sum of the squared column counts */
+    int64_t memory;           /* bytes */
+    int64_t regularized;      /* pivots replaced by +delta or -delta */
+    int64_t delayed;          /* columns passed on to a later front, counted each time */
+    int64_t two_by_two;       /* 2x2 pivots */
+} chol2_stats;
+
+/* Fills *stats. The first call after a factorization reads all of L. */
+int chol2_get_stats(chol2_handle solver, chol2_stats *stats);
 
 /* ---- Splitting ----
  *
@@ -202,6 +295,87 @@ int chol2_split_matrix(chol2_handle split, int part, int64_t *col_ptr, int64_t n
 
 /* Copies the permutation: row k of P A P' is row permutation[k] of A, from 0. */
 int chol2_split_permutation(chol2_handle split, int64_t *permutation, int64_t n);
+
+/* Describes a split. */
+typedef struct {
+    uint64_t size;      /* sizeof this struct */
+    int64_t n;          /* the order of the matrix */
+    int64_t method;     /* the one used, which minimize and delta can change */
+    int64_t nnz1, nnz2; /* of L1 and L2 or, without factors, of the parts' lower triangles */
+    double fill;        /* nnz1 + nnz2, as a multiple of the entries of A's triangle */
+    double trace_plus, trace_minus;
+    int64_t memory;     /* bytes */
+} chol2_split_stats;
+
+int chol2_get_split_stats(chol2_handle split, chol2_split_stats *stats);
+
+/* ---- Quadratic programs ----
+ *
+ *     minimize    x'Hx/2 + c'x + constant
+ *     subject to  row_lower[i] <= A[i,:] x + (the terms of row i) <= row_upper[i]
+ *                 lower <= x <= upper
+ *
+ * The fields are those of Problem, Options and Result in the Go package qp. */
+
+/* A NULL pattern is a zero matrix. NULL bounds are infinite, and so is a bound of
+ * magnitude 1e20 or more. The n of each pattern is the number of variables. */
+typedef struct {
+    uint64_t size;                    /* sizeof this struct */
+    int64_t n, m;                     /* the numbers of variables and of rows */
+    int64_t maximize;                 /* not 0: maximize instead */
+    const chol2_pattern *hessian;     /* H */
+    const double *hessian_values;
+    const double *linear;             /* c, of length n; NULL for zero */
+    double constant;
+    const chol2_pattern *constraints; /* A, of m rows; triangle must be 0 */
+    const double *constraint_values;
+    const double *row_lower, *row_upper; /* of length m */
+    const double *lower, *upper;      /* of length n */
+    const double *start;              /* of length n, or NULL: the first starting point */
+    const chol2_pattern *quadratic;   /* each entry (j,k) is a term: its value times x[j] x[k]; triangle must be 0 */
+    const double *quadratic_values;
+    const int64_t *quadratic_rows;    /* for each term its row, counted from 0 */
+} chol2_qp;
+
+typedef struct {
+    uint64_t size;          /* sizeof this struct */
+    double tolerance;       /* on each residual; default 1e-8 */
+    int64_t max_iterations; /* from each start; default 500 */
+    int64_t starts;         /* starting points for a nonconvex problem; default 1 */
+    uint64_t seed;          /* of those points */
+    int64_t split;          /* CHOL2_SPLIT_..., for a nonconvex problem */
+    int64_t ordering;       /* as in chol2_options */
+    int64_t threads;        /* likewise */
+    int64_t memory_limit;   /* likewise */
+    double time_limit;      /* seconds, after which the status is CHOL2_QP_LIMIT; default none */
+} chol2_qp_options;
+
+enum {
+    CHOL2_QP_LIMIT = 0,   /* out of iterations, time or progress; x is the best point found */
+    CHOL2_QP_OPTIMAL = 1, /* the problem is convex, and x meets the tolerance */
+    CHOL2_QP_LOCAL = 2,   /* it is not convex, and x meets the tolerance; other points may be better */
+    CHOL2_QP_INFEASIBLE = 3,
+    CHOL2_QP_UNBOUNDED = 4
+};
+
+/* The caller sets size and the four arrays, of which any may be NULL. */
+typedef struct {
+    uint64_t size;      /* sizeof this struct */
+    double *x;          /* of length n */
+    double *y, *z;      /* the multipliers of the m rows and the n bounds; without terms, Hx + c = A'y + z */
+    double *ray;        /* with room for the larger of n and m */
+    int64_t ray_length; /* n for a direction of unboundedness, m for weights of the rows that
+                           prove infeasibility, or 0 */
+    int64_t status;     /* CHOL2_QP_... */
+    int64_t iterations;
+    double objective;
+    double primal_residual, dual_residual, gap;
+    int64_t timed_out;  /* 1 if the time limit ended the work */
+} chol2_qp_result;
+
+/* Solves the problem and fills *result. One that has no solution still gets
+ * CHOL2_OK: see result->status. options may be NULL. */
+int chol2_solve_qp(const chol2_qp *problem, const chol2_qp_options *options, chol2_qp_result *result);
 
 #ifdef __cplusplus
 }

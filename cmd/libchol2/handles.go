@@ -4,10 +4,11 @@ package main
 import "C"
 
 import (
+	"errors"
 	"fmt"
-	"sync"
 
 	"github.com/diffchol/diffchol/chol2"
+	"github.com/diffchol/diffchol/cmd/internal/host"
 )
 
 // object is what a handle names: a solver or a split.
@@ -18,58 +19,60 @@ type object struct {
 	base   int // the caller's first index, for messages
 }
 
-// handles keeps objects alive for C, which may not hold Go pointers.
-var handles = struct {
-	sync.RWMutex
-	last    C.chol2_handle
-	objects map[C.chol2_handle]object
-}{objects: map[C.chol2_handle]object{}}
-
-func newHandle(o object) C.chol2_handle {
-	handles.Lock()
-	defer handles.Unlock()
-	handles.last++
-	handles.objects[handles.last] = o
-	return handles.last
+// bytes estimates the memory that o holds.
+func (o object) bytes() int64 {
+	if o.solver != nil {
+		return o.solver.Analysis().Prediction().Memory
+	}
+	return o.split.Stats().Memory
 }
 
-func lookup(h C.chol2_handle) object {
-	handles.RLock()
-	defer handles.RUnlock()
-	return handles.objects[h]
+var handles host.Table[object]
+
+func newHandle(c *caller, o object) C.chol2_handle {
+	return C.chol2_handle(handles.Add(uint64(c.generation)<<C.GENERATION_SHIFT, o))
+}
+
+var errInherited = errors.New("it was made before fork, and a child must make its own")
+
+// badHandle explains why h does not name an object of the given kind.
+func badHandle(c *caller, h C.chol2_handle, kind string) error {
+	if h != 0 && h>>C.GENERATION_SHIFT < c.generation {
+		return fmt.Errorf("handle %d cannot be used: %w", h, errInherited)
+	}
+	return fmt.Errorf("handle %d is %s, or was freed", h, kind)
 }
 
 // withSolver guards f, which it calls with the solver that h names.
-func withSolver(h C.chol2_handle, f func(o object) error) C.int {
-	return guard(func() error {
-		o := lookup(h)
+func withSolver(c *caller, h C.chol2_handle, f func(o object) error) C.int {
+	return guard(c, func() error {
+		o := handles.Get(uint64(h))
 		if o.solver == nil {
-			return fmt.Errorf("handle %d is not a solver, or was freed", h)
+			return badHandle(c, h, "not a solver")
 		}
 		return rebase(f(o), o.base)
 	})
 }
 
 // withSplit is withSolver for a split.
-func withSplit(h C.chol2_handle, f func(o object) error) C.int {
-	return guard(func() error {
-		o := lookup(h)
+func withSplit(c *caller, h C.chol2_handle, f func(o object) error) C.int {
+	return guard(c, func() error {
+		o := handles.Get(uint64(h))
 		if o.split == nil {
-			return fmt.Errorf("handle %d is not a split, or was freed", h)
+			return badHandle(c, h, "not a split")
 		}
 		return f(o)
 	})
 }
 
-//export chol2_free
-func chol2_free(h C.chol2_handle) C.int {
-	return guard(func() error {
-		handles.Lock()
-		defer handles.Unlock()
-		if _, live := handles.objects[h]; !live && h != 0 {
-			return fmt.Errorf("handle %d is unknown, or was freed", h)
+//export go_free
+func go_free(c *C.caller, h C.chol2_handle) C.int {
+	return guard(c, func() error {
+		o, found := handles.Remove(uint64(h))
+		if !found {
+			return badHandle(c, h, "unknown")
 		}
-		delete(handles.objects, h)
+		host.Freed(o.bytes())
 		return nil
 	})
 }

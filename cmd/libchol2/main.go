@@ -1,4 +1,5 @@
-// Libchol2 is the C interface of diffchol, which chol2.h documents. Build it with
+// Libchol2 is the C interface of diffchol, which chol2.h documents. scripts/install-c
+// installs it. To build the library alone:
 //
 //	go build -buildmode=c-shared -o libchol2.so ./cmd/libchol2
 package main

@@ -10,48 +10,44 @@ import (
 	"github.com/james-bowman/sparse"
 
 	"github.com/diffchol/diffchol/chol2"
+	"github.com/diffchol/diffchol/cmd/internal/host"
 )
 
-//export chol2_split
-func chol2_split(pattern *C.const_pattern, values *C.const_double, options *C.const_split_options, split *C.chol2_handle) C.int {
-	return guard(func() error {
+//export go_split
+func go_split(c *C.caller, pattern, values, options C.address, split *C.chol2_handle) C.int {
+	return guard(c, func() (err error) {
 		var a arguments
 		a.require(split != nil, "split is NULL")
-		given := readStruct(&a, "options", options)
+		given := readStruct[C.chol2_split_options](&a, "options", options)
 		opts := chol2.SplitOptions{
-			Method: choose(&a, "options.method", given.method,
-				chol2.SplitAuto, chol2.SplitRegularized, chol2.SplitCancel, chol2.SplitLDL, chol2.SplitShift, chol2.SplitEigen),
+			Method:      choose(&a, "options.method", given.method, splitMethods...),
 			Minimize:    choose(&a, "options.minimize", given.minimize, chol2.MinimizeTotal, chol2.MinimizeL1, chol2.MinimizeL2),
 			Definite:    given.definite != 0,
-			Ordering:    a.ordering(given.ordering),
+			Ordering:    choose(&a, "options.ordering", given.ordering, orderings...),
 			Threads:     toInt(given.threads),
 			MemoryLimit: a.memoryLimit(given.memory_limit),
 			Delta:       float64(given.delta),
 			MaxFill:     float64(given.max_fill),
+			Reclaim:     host.Reclaim,
 		}
-		p, o := a.pattern(pattern, opts.MemoryLimit)
+		matrix, o := a.matrix("pattern", pattern, "values", values, opts.MemoryLimit)
 		if a.err != nil {
 			return a.err
 		}
-		v := array[float64](&a, "values", values, C.int64_t(p.Len()))
-		if a.err != nil {
-			return a.err
-		}
-		matrix, err := p.Matrix(v)
-		if err != nil {
-			return rebase(err, o.base)
-		}
-		if o.split, err = chol2.NewSplit(context.Background(), matrix, &opts); err != nil {
+		ctx, stop := fullContextOf(c)
+		defer stop()
+		if o.split, err = chol2.NewSplit(ctx, matrix, &opts); err != nil {
+			host.Freed(0)
 			return err
 		}
-		*split = newHandle(o)
+		*split = newHandle(c, o)
 		return nil
 	})
 }
 
-//export chol2_split_multiply
-func chol2_split_multiply(split C.chol2_handle, part C.int, y *C.double, x *C.const_double, n C.int64_t) C.int {
-	return withSplit(split, func(o object) error {
+//export go_split_multiply
+func go_split_multiply(c *C.caller, split C.chol2_handle, part C.int, y, x C.address, n C.int64_t) C.int {
+	return withSplit(c, split, func(o object) error {
 		var a arguments
 		multiply := choose(&a, "part", C.int64_t(part), o.split.MulPlus, o.split.MulMinus)
 		dst, src := array[float64](&a, "y", y, n), array[float64](&a, "x", x, n)
@@ -80,14 +76,14 @@ func widen[I int | int32](dst []int64, src []I) {
 }
 
 // partOf returns one of CHOL2_PLUS, CHOL2_MINUS, CHOL2_L1 and CHOL2_L2.
-func partOf(s *chol2.Split, part C.int) (columns, error) {
+func partOf(ctx context.Context, s *chol2.Split, part C.int) (columns, error) {
 	switch part {
 	case C.CHOL2_PLUS, C.CHOL2_MINUS:
 		form := s.Plus
 		if part == C.CHOL2_MINUS {
 			form = s.Minus
 		}
-		m, err := form(context.Background())
+		m, err := form(ctx)
 		if err != nil {
 			return columns{}, err
 		}
@@ -103,10 +99,10 @@ func partOf(s *chol2.Split, part C.int) (columns, error) {
 	return columns{}, fmt.Errorf("part is %d; want 0 to %d", part, C.CHOL2_L2)
 }
 
-//export chol2_split_nnz
-func chol2_split_nnz(split C.chol2_handle, part C.int, nnz *C.int64_t) C.int {
-	return withSplit(split, func(o object) error {
-		m, err := partOf(o.split, part)
+//export go_split_nnz
+func go_split_nnz(c *C.caller, split C.chol2_handle, part C.int, nnz *C.int64_t) C.int {
+	return withSplit(c, split, func(o object) error {
+		m, err := partOf(contextOf(c), o.split, part)
 		if err == nil {
 			store(nnz, C.int64_t(len(m.values)))
 		}
@@ -114,10 +110,10 @@ func chol2_split_nnz(split C.chol2_handle, part C.int, nnz *C.int64_t) C.int {
 	})
 }
 
-//export chol2_split_matrix
-func chol2_split_matrix(split C.chol2_handle, part C.int, colPtr *C.int64_t, n C.int64_t, rowIdx *C.int64_t, values *C.double, nnz C.int64_t) C.int {
-	return withSplit(split, func(o object) error {
-		m, err := partOf(o.split, part)
+//export go_split_matrix
+func go_split_matrix(c *C.caller, split C.chol2_handle, part C.int, colPtr C.address, n C.int64_t, rowIdx, values C.address, nnz C.int64_t) C.int {
+	return withSplit(c, split, func(o object) error {
+		m, err := partOf(contextOf(c), o.split, part)
 		a := arguments{err}
 		a.require(toInt(n) == o.n, "n is %d, but the matrix has order %d", n, o.n)
 		a.require(toInt(nnz) == len(m.values), "nnz is %d, but the part has %d entries", nnz, len(m.values))
@@ -132,9 +128,9 @@ func chol2_split_matrix(split C.chol2_handle, part C.int, colPtr *C.int64_t, n C
 	})
 }
 
-//export chol2_split_permutation
-func chol2_split_permutation(split C.chol2_handle, permutation *C.int64_t, n C.int64_t) C.int {
-	return withSplit(split, func(o object) error {
+//export go_split_permutation
+func go_split_permutation(c *C.caller, split C.chol2_handle, permutation C.address, n C.int64_t) C.int {
+	return withSplit(c, split, func(o object) error {
 		f, err := o.split.Factors()
 		a := arguments{err}
 		a.require(toInt(n) == o.n, "n is %d, but the matrix has order %d", n, o.n)
@@ -142,5 +138,23 @@ func chol2_split_permutation(split C.chol2_handle, permutation *C.int64_t, n C.i
 			widen(dst, f.Perm)
 		}
 		return a.err
+	})
+}
+
+//export go_get_split_stats
+func go_get_split_stats(c *C.caller, split C.chol2_handle, stats C.address) C.int {
+	return withSplit(c, split, func(o object) error {
+		var a arguments
+		dst := a.output("stats", stats)
+		if a.err != nil {
+			return a.err
+		}
+		s := o.split.Stats()
+		writeStruct(dst, &C.chol2_split_stats{
+			n: C.int64_t(s.N), method: number(s.Method, splitMethods),
+			nnz1: C.int64_t(s.NNZ1), nnz2: C.int64_t(s.NNZ2), fill: C.double(s.Fill),
+			trace_plus: C.double(s.TracePlus), trace_minus: C.double(s.TraceMinus), memory: C.int64_t(s.Memory),
+		})
+		return nil
 	})
 }

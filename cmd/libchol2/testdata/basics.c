@@ -1,21 +1,6 @@
-/* Tests the C interface as a C caller sees it. scripts/check-c runs it. */
-#include "chol2.h"
-#include <math.h>
+/* Tests solving, splitting and bad arguments. */
+#include "check.h"
 #include <pthread.h>
-#include <stddef.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-#define CHECK(condition) \
-    do { \
-        if (!(condition)) { \
-            printf("line %d: %s (last error: %s)\n", __LINE__, #condition, chol2_last_error()); \
-            exit(1); \
-        } \
-    } while (0)
-#define OK(call) CHECK((call) == CHOL2_OK)
-#define FAILS(call, code, text) CHECK((call) == (code) && strstr(chol2_last_error(), text))
 
 /* The layout of version 1, which no later version may move. */
 _Static_assert(sizeof(void *) != 8 || (offsetof(chol2_pattern, triangle) == 64 &&
@@ -24,31 +9,6 @@ _Static_assert(sizeof(void *) != 8 || (offsetof(chol2_pattern, triangle) == 64 &
                                        offsetof(chol2_options, consistent) == 120 &&
                                        offsetof(chol2_split_options, max_fill) == 64),
                "a struct has changed");
-
-enum { N = 3, NNZ = 5 };
-static const double dense[N][N] = {{2, 0, 1}, {0, 3, 1}, {1, 1, 0}};
-/* Counted from 1, in both triangles, with entry (1,1) given twice. */
-static const int32_t rows[NNZ] = {1, 1, 2, 3, 1}, cols[NNZ] = {1, 3, 2, 2, 1};
-static const double values[NNZ] = {1.5, 1, 3, 1, 0.5};
-static const chol2_pattern mixed = {sizeof mixed, N, NNZ, rows, cols, 4, 1, CHOL2_TRIPLETS, CHOL2_MIXED};
-
-static int near(double x, double y) { return fabs(x - y) <= 1e-12; }
-
-static chol2_handle factorized(const chol2_options *options)
-{
-    chol2_handle solver;
-    OK(chol2_analyze(&mixed, options, &solver));
-    OK(chol2_factorize(solver, values, NNZ));
-    return solver;
-}
-
-/* Solves for (1,2,3) and (0,0,1), in place. */
-static void check_solves(chol2_handle solver)
-{
-    double x[2 * N] = {5, 9, 3, 1, 1, 0}, error = 1;
-    OK(chol2_solve(solver, x, x, 2 * N, &error));
-    CHECK(error <= 1e-14 && near(x[0], 1) && near(x[1], 2) && near(x[2], 3) && near(x[3], 0) && near(x[5], 1));
-}
 
 static void test_solver(void)
 {
@@ -181,6 +141,10 @@ static void test_split(int method)
         for (int i = j; i < N; i++)
             CHECK(near(a[i][j] - b[i][j], dense[i][j]) && near(plus[i], a[i][j]) && near(minus[i], b[i][j]));
     }
+    chol2_split_stats stats = {sizeof stats};
+    OK(chol2_get_split_stats(split, &stats));
+    CHECK(stats.n == N && stats.method == method && stats.nnz1 > 0 && stats.nnz2 > 0);
+    CHECK(near(stats.trace_plus, a[0][0] + a[1][1] + a[2][2]) && near(stats.trace_minus, b[0][0] + b[1][1] + b[2][2]));
     int64_t p[N];
     if (method == CHOL2_SPLIT_SHIFT || method == CHOL2_SPLIT_EIGEN) {
         FAILS(chol2_split_permutation(split, p, N), CHOL2_INVALID, "no factors");
@@ -238,6 +202,5 @@ int main(void)
     for (int method = CHOL2_SPLIT_AUTO; method <= CHOL2_SPLIT_EIGEN; method++)
         test_split(method);
     test_threads();
-    puts("the C interface passed");
     return 0;
 }
