@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"math"
@@ -63,7 +63,7 @@ func TestQPWritesSolutionAndDuals(t *testing.T) {
 
 func TestQPFindsTheLargestClique(t *testing.T) {
 	for _, method := range []string{"auto", "shift", "eigen"} {
-		r := succeed[qpReport](t, "", "qp", "../../samples/clique.qps", "--starts", "10", "--split", method)
+		r := succeed[qpReport](t, "", "qp", "../../../samples/clique.qps", "--starts", "10", "--split", method)
 		if r.Status != "local" || !(math.Abs(*r.Objective-0.875) <= 1e-7) {
 			t.Errorf("%s: got %+v, objective %v", method, r, *r.Objective)
 		}

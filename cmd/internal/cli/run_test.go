@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"bytes"
@@ -15,10 +15,10 @@ import (
 )
 
 const (
-	sampleKKT       = "../../samples/kkt.mtx"
-	sampleRHS       = "../../samples/kkt-rhs.mtx"
-	sampleLaplacian = "../../samples/laplacian.mtx"
-	samplePortfolio = "../../samples/portfolio.qps"
+	sampleKKT       = "../../../samples/kkt.mtx"
+	sampleRHS       = "../../../samples/kkt-rhs.mtx"
+	sampleLaplacian = "../../../samples/laplacian.mtx"
+	samplePortfolio = "../../../samples/portfolio.qps"
 )
 
 type outcome struct {

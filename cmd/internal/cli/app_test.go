@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"errors"
@@ -70,7 +70,7 @@ func TestHelpAndVersion(t *testing.T) {
 }
 
 func TestExamplesInHelpRun(t *testing.T) {
-	samples, err := filepath.Abs("../../samples")
+	samples, err := filepath.Abs("../../../samples")
 	must(t, err)
 	t.Chdir(t.TempDir())
 	for _, cmd := range append(new(app).commands(), new(app).rootCommand()) {
