@@ -17,6 +17,9 @@ func Grid3D(side int, shift float64) *csc.Symmetric {
 // grid builds the Laplacian whose neighbours along axis d are strides[d] apart.
 func grid(side int, strides []int, shift float64) *csc.Symmetric {
 	dims := len(strides)
+	if !valid(1, side, dims, shift) {
+		return nil
+	}
 	n := side * strides[dims-1]
 	b := newBuilder(n, dims+1)
 	for j := range n {

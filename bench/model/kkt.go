@@ -12,14 +12,17 @@ import (
 //	[ H + reg·I   Cᵀ    ]
 //	[ C          −reg·I ]
 //
-// with m = [Constraints](n) rows in C. H is tridiagonal and positive definite,
+// with m = ⌊2n/5⌋ rows in C. H is tridiagonal and positive definite,
 // with barrier weights from 1e-3 to 1e3. C has full rank, and each of its rows
 // couples neighbouring stages only, so the fill grows linearly with n.
 //
 // For reg ≥ 0 there are n−m positive and m negative eigenvalues. With reg > 0
 // the matrix is quasi-definite; with reg = 0 the last block is not stored.
 func KKT(n int, reg float64) *csc.Symmetric {
-	m := Constraints(n)
+	if !valid(1, n, 1, reg) {
+		return nil
+	}
+	m := constraints(n)
 	variables := n - m
 	rng := rand.New(rand.NewPCG(1, 2))
 	b := newBuilder(n, 4)
@@ -45,9 +48,9 @@ func KKT(n int, reg float64) *csc.Symmetric {
 	return b.matrix()
 }
 
-// Constraints returns the number of constraint rows of [KKT](n, reg), which
+// constraints returns the number of constraint rows of KKT(n, reg), which
 // are its last: two in five, rounded down.
-func Constraints(n int) int {
+func constraints(n int) int {
 	return int(2 * int64(n) / 5)
 }
 
@@ -56,6 +59,9 @@ func Constraints(n int) int {
 // side² states, controls and constraints each: H is diagonal and C = [Δ −I].
 // The fill grows as that of a 2D grid.
 func GridKKT(side int, reg float64) *csc.Symmetric {
+	if !valid(3, side, 2, reg) {
+		return nil
+	}
 	points := side * side
 	dual := 2 * points
 	rng := rand.New(rand.NewPCG(3, 4))

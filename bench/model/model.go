@@ -1,16 +1,23 @@
 // Package model generates symmetric test matrices of any size.
 //
-// The generators are deterministic. They panic on a size that is negative or
-// too large, or on a parameter that is not finite; [Parse] checks a user's
-// request first.
+// The generators are deterministic. Given a size that is negative or too large, or a
+// parameter that is not finite, they return nil, which every solver of this module
+// refuses. [Parse] checks a request and says what is wrong with it.
 package model
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/diffchol/diffchol/csc"
 )
+
+// maxOrder keeps the rows within 32 bits, and the entries addressable.
+const maxOrder = min(math.MaxInt32-1, math.MaxInt/32)
+
+// valid reports whether a matrix of order blocks·size^dims can be generated.
+func valid(blocks, size, dims int, parameter float64) bool {
+	return size >= 0 && float64(blocks)*math.Pow(float64(size), float64(dims)) <= maxOrder && math.Abs(parameter) <= math.MaxFloat64
+}
 
 // builder collects a lower triangle column by column.
 type builder struct {
@@ -21,9 +28,6 @@ type builder struct {
 
 // newBuilder makes room for n columns of perColumn entries on average.
 func newBuilder(n, perColumn int) *builder {
-	if n < 0 || n > math.MaxInt32 {
-		panic(fmt.Sprintf("model: order %d is out of range", n))
-	}
 	return &builder{
 		colPtr: make([]int, 1, n+1),
 		rowIdx: make([]int32, 0, n*perColumn),
@@ -44,7 +48,7 @@ func (b *builder) endColumn() {
 func (b *builder) matrix() *csc.Symmetric {
 	a, err := csc.FromCSC(len(b.colPtr)-1, b.colPtr, b.rowIdx, b.values, &csc.Options{Triangle: csc.Lower, Share: true})
 	if err != nil {
-		panic(fmt.Sprintf("model: %v", err))
+		return nil // a parameter made a value overflow
 	}
 	return a
 }

@@ -62,7 +62,7 @@ func checkInertia(t *testing.T, a *csc.Symmetric, positive, negative int) {
 func TestKKTInertia(t *testing.T) {
 	for _, reg := range []float64{0, 1e-8} {
 		for n := 1; n < 60; n++ {
-			checkInertia(t, KKT(n, reg), n-Constraints(n), Constraints(n))
+			checkInertia(t, KKT(n, reg), n-constraints(n), constraints(n))
 		}
 		for side := 1; side < 6; side++ {
 			checkInertia(t, GridKKT(side, reg), 2*side*side, side*side)
@@ -73,7 +73,7 @@ func TestKKTInertia(t *testing.T) {
 // Ordered by stage the matrix is banded, which bounds the fill per column.
 func TestKKTCouplesNeighbouringStages(t *testing.T) {
 	const n = 5003
-	variables := n - Constraints(n)
+	variables := n - constraints(n)
 	stage := func(i int) int {
 		if i < variables {
 			return i / 3
@@ -98,7 +98,7 @@ func TestParse(t *testing.T) {
 		"gridkkt:3:0":   GridKKT(3, 0),
 	} {
 		s, err := Parse(text)
-		if err != nil || !IsSpec(text) || !mat.Equal(s.Matrix(), want) {
+		if err != nil || !mat.Equal(s.Matrix(), want) {
 			t.Errorf("%s: wrong matrix, or error %v", text, err)
 		}
 	}
@@ -115,6 +115,16 @@ func TestParse(t *testing.T) {
 	} {
 		if _, err := Parse(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestBadArgumentsGiveNoMatrix(t *testing.T) {
+	for k, a := range []*csc.Symmetric{
+		Grid2D(-1, 0), Grid2D(-2, 0), Grid3D(1<<22, 0), Grid3D(2, math.NaN()), KKT(-1, 0), KKT(9, math.Inf(1)), GridKKT(1<<16, 0), Spec{}.Matrix(),
+	} {
+		if a != nil {
+			t.Errorf("case %d gave a matrix", k)
 		}
 	}
 }

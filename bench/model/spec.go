@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -37,12 +38,10 @@ func findFamily(name string) (family, bool) {
 	return family{}, false
 }
 
-// IsSpec reports whether text starts with a family's name and a colon.
-func IsSpec(text string) bool {
-	name, _, colon := strings.Cut(text, ":")
-	_, known := findFamily(name)
-	return colon && known
-}
+// ErrUnknown reports text that does not start with a family's name and a colon.
+var ErrUnknown = errors.New("unknown model problem")
+
+const usage = "want grid2d:SIDE[:SHIFT], grid3d:SIDE[:SHIFT], kkt:ROWS[:REG] or gridkkt:SIDE[:REG]"
 
 // Parse reads grid2d:SIDE[:SHIFT], grid3d:SIDE[:SHIFT], kkt:ROWS[:REG] or
 // gridkkt:SIDE[:REG]. SHIFT defaults to 0 and REG to 1e-8. A size may have an
@@ -50,14 +49,16 @@ func IsSpec(text string) bool {
 func Parse(text string) (Spec, error) {
 	fields := strings.Split(text, ":")
 	f, known := findFamily(fields[0])
-	if !known || len(fields) < 2 || len(fields) > 3 {
-		return Spec{}, fmt.Errorf("%s: want grid2d:SIDE[:SHIFT], grid3d:SIDE[:SHIFT], kkt:ROWS[:REG] or gridkkt:SIDE[:REG]", text)
+	if !known || len(fields) < 2 {
+		return Spec{}, fmt.Errorf("%s: %w: %s", text, ErrUnknown, usage)
+	}
+	if len(fields) > 3 {
+		return Spec{}, fmt.Errorf("%s: %s", text, usage)
 	}
 	size, err := strconv.ParseFloat(fields[1], 64)
 	if err != nil || size < 1 || size != math.Trunc(size) {
 		return Spec{}, fmt.Errorf("%s: the size %q is not a positive whole number", text, fields[1])
 	}
-	const maxOrder = min(math.MaxInt32, math.MaxInt/32)
 	if order := f.order(size); order > maxOrder {
 		return Spec{}, fmt.Errorf("%s: %.3g rows are more than the limit of %d", text, order, maxOrder)
 	}
@@ -81,7 +82,10 @@ func (s Spec) Bytes() int64 {
 	return (8 + 4*12) * int64(s.family.order(float64(s.size)))
 }
 
-// Matrix generates the matrix.
+// Matrix generates the matrix. That of the zero Spec is nil.
 func (s Spec) Matrix() *csc.Symmetric {
+	if s.size == 0 {
+		return nil
+	}
 	return s.family.generate(s.size, s.parameter)
 }

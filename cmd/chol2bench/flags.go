@@ -15,11 +15,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/diffchol/diffchol/chol2"
+	"github.com/diffchol/diffchol/cmd/internal/harness"
+	"github.com/diffchol/diffchol/cmd/internal/harness/collection"
 	"github.com/diffchol/diffchol/cmd/internal/input"
 	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/internal/atomicfile"
-	"github.com/diffchol/diffchol/internal/bench"
-	"github.com/diffchol/diffchol/internal/bench/collection"
 	"github.com/diffchol/diffchol/internal/version"
 )
 
@@ -35,7 +35,7 @@ type app struct {
 	progress       progress
 	status         int
 
-	config   bench.Config
+	config   harness.Config
 	input    input.Options
 	cache    collection.Cache
 	peers    []string
@@ -44,16 +44,17 @@ type app struct {
 	pivoting chol2.Pivoting
 	memory   sysmem.Size
 
-	json, csv, quiet, gemm bool
-	out, charts, from      string
+	json, csv, quiet, gemm, unchecked bool
+	out, charts, from                 string
 }
 
 func (a *app) command() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "chol2bench [MATRIX...]",
 		Short: "Time the sparse solver, alone or beside CHOLMOD and MUMPS",
-		Long: `chol2bench times the analysis, factorization and solve of each matrix, alone or
-beside CHOLMOD and MUMPS. With no matrix it runs a quick built-in suite.
+		Long: `chol2bench times an optimizer's step (new values, their inertia and two solves)
+and a single solve on each matrix, alone or beside CHOLMOD and MUMPS.
+With no matrix it runs a quick built-in suite.
 
 A MATRIX is a file, - for standard input, a folder of files, a name from the
 SuiteSparse Matrix Collection such as GHS_indef/tuma2, or a generated problem:
@@ -63,7 +64,7 @@ SuiteSparse Matrix Collection such as GHS_indef/tuma2, or a generated problem:
   kkt:ROWS[:REG]        a KKT system whose fill is linear in ROWS
   gridkkt:SIDE[:REG]    the KKT system of a control problem on a 2D grid
 
-The peers need: ` + bench.InstallCommand + `
+The peers need: ` + harness.InstallCommand + `
 
 Exit status: 0 done, 1 a matrix was not solved, 2 bad input or usage. A peer's
 failure does not count.`,
@@ -90,10 +91,11 @@ failure does not count.`,
 
 func (a *app) addFlags(f *pflag.FlagSet) {
 	f.SortFlags = false
-	f.StringSliceVar(&a.peers, "peers", nil, "also run this `list`: all, or some of "+strings.Join(bench.PeerNames(), ","))
+	f.StringSliceVar(&a.peers, "peers", nil, "also run this `list`: all, or some of "+strings.Join(harness.PeerNames(), ","))
 	f.IntSliceVar(&a.threads, "threads", []int{1}, "measure with each thread count in the `list`; 0 is all cores")
 	f.TextVar(&a.ordering, "ordering", chol2.OrderAuto, "our `ordering`: auto, amd, nd or natural")
 	f.TextVar(&a.pivoting, "pivoting", chol2.PivotAuto, "our `pivoting`: auto, static or threshold")
+	f.BoolVar(&a.unchecked, "unchecked", false, "also time package numeric, which checks nothing, against the peer ldl")
 	a.input.AddFlags(f)
 
 	f.BoolVar(&a.json, "json", false, "print a line of JSON per matrix and thread count, instead of tables")
@@ -105,9 +107,9 @@ func (a *app) addFlags(f *pflag.FlagSet) {
 	f.BoolVarP(&a.quiet, "quiet", "q", false, "show no progress")
 
 	a.memory = sysmem.Limit()
-	f.IntVar(&a.config.Repeats, "repeats", 3, "take the best of at least `N` refactorizations")
-	f.StringVar((*string)(&a.config.Clock), "clock", string(bench.Wall), "the `clock`: wall, or cpu on a busy machine")
-	f.DurationVar(&a.config.Timeout, "timeout", 10*time.Minute, "stop a solver when one step takes this long")
+	f.IntVar(&a.config.Repeats, "repeats", 3, "take the best of `N` repeats, or more of a quick refactorization")
+	f.StringVar((*string)(&a.config.Clock), "clock", string(harness.Wall), "the `clock`: wall, or cpu on a busy machine")
+	f.DurationVar(&a.config.Timeout, "timeout", 10*time.Minute, "stop a solver when one task takes this long")
 	f.Var(&a.memory, "memory-limit", "stop a solver that needs more, as in 512MiB, 8G or none")
 	f.BoolVar(&a.config.Exhaustive, "exhaustive", false, "measure in full even a peer that is far behind another")
 

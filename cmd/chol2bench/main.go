@@ -11,8 +11,8 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/diffchol/diffchol/cmd/internal/harness"
 	_ "github.com/diffchol/diffchol/cmd/internal/sysmem/smallthreads"
-	"github.com/diffchol/diffchol/internal/bench"
 )
 
 // The exit statuses. Of several, the highest counts.
@@ -24,8 +24,8 @@ const (
 )
 
 func main() {
-	if len(os.Args) > 1 && os.Args[1] == bench.WorkerFlag {
-		if err := bench.Serve(context.Background(), os.Args[2:], os.Stdin, os.Stdout); err != nil {
+	if len(os.Args) > 1 && os.Args[1] == harness.WorkerFlag {
+		if err := harness.Serve(context.Background(), os.Args[2:], os.Stdin, os.Stdout); err != nil {
 			os.Exit(exitBadInput) // the last reply has the reason
 		}
 		return

@@ -18,7 +18,7 @@ import (
 	"testing"
 
 	"github.com/diffchol/diffchol/bench/model"
-	"github.com/diffchol/diffchol/internal/bench"
+	"github.com/diffchol/diffchol/cmd/internal/harness"
 )
 
 const (
@@ -27,7 +27,7 @@ const (
 )
 
 func TestMain(m *testing.M) {
-	if len(os.Args) > 1 && os.Args[1] == bench.WorkerFlag {
+	if len(os.Args) > 1 && os.Args[1] == harness.WorkerFlag {
 		main()
 		return
 	}
@@ -47,9 +47,9 @@ func invoke(t *testing.T, wantStatus int, stdin string, args ...string) (stdout,
 	return out.String(), errs.String()
 }
 
-func parse(t *testing.T, lines string) []bench.Record {
+func parse(t *testing.T, lines string) []harness.Record {
 	t.Helper()
-	records, err := bench.ReadRecords(strings.NewReader(lines))
+	records, err := harness.ReadRecords(strings.NewReader(lines))
 	if err != nil || len(records) != strings.Count(lines, "\n") {
 		t.Fatalf("error %v in\n%s", err, lines)
 	}
@@ -57,18 +57,18 @@ func parse(t *testing.T, lines string) []bench.Record {
 }
 
 func TestJSONContract(t *testing.T) {
-	out, _ := invoke(t, exitDone, saddle, "-", "--json", "--threads", "1", "--ordering", "natural")
+	out, _ := invoke(t, exitDone, saddle, "-", "--json", "--threads", "1", "--ordering", "natural", "--unchecked")
 	var fields map[string]json.RawMessage
 	if err := json.Unmarshal([]byte(out), &fields); err != nil {
 		t.Fatal(err)
 	}
-	for _, key := range []string{"name", "analyze_s", "factor_s", "solve_s", "backward_error"} {
+	for _, key := range []string{"name", "analyze_s", "factor_s", "solve_s", "backward_error", "step_s", "single_s", "step_error"} {
 		if value := string(fields[key]); value == "" || value == "null" {
 			t.Errorf("no %s in %s", key, out)
 		}
 	}
 	r := parse(t, out)[0]
-	if !(*r.BackwardError <= 1e-14) || r.Factor <= 0 || r.Ordering != "natural" || r.NNZL != 5 || r.Inertia.Negative != 1 {
+	if !(*r.BackwardError <= 1e-14) || r.Factor <= 0 || r.Ordering != "natural" || r.NNZL != 5 || r.Inertia.Negative != 1 || !(r.Step > 0 && r.Unchecked.Step > 0) {
 		t.Errorf("record %s", out)
 	}
 }
@@ -166,7 +166,7 @@ func TestRefusals(t *testing.T) {
 
 func TestTimeoutIsAFailure(t *testing.T) {
 	out, _ := invoke(t, exitNumerical, "", "grid3d:60", "--timeout", "1ms", "--json")
-	if r := parse(t, out)[0]; r.Status != bench.TimedOut {
+	if r := parse(t, out)[0]; r.Status != harness.TimedOut {
 		t.Errorf("record %s", out)
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/diffchol/diffchol/internal/bench"
-	"github.com/diffchol/diffchol/internal/bench/report"
+	"github.com/diffchol/diffchol/cmd/internal/harness"
+	"github.com/diffchol/diffchol/cmd/internal/harness/report"
 )
 
 func (a *app) run(ctx context.Context, args []string) (err error) {
@@ -27,8 +27,11 @@ func (a *app) run(ctx context.Context, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	a.config.Own = bench.OwnSolver(program, a.ordering, a.pivoting, a.config.MemoryLimit)
-	if a.config.Peers, err = bench.BuildPeers(ctx, a.config.Dir, a.peers); err != nil {
+	a.config.Own = harness.OwnSolver(harness.Own, program, a.ordering, a.pivoting, a.config.MemoryLimit)
+	if a.unchecked {
+		a.config.Unchecked = new(harness.OwnSolver(harness.Unchecked, program, a.ordering, a.pivoting, a.config.MemoryLimit))
+	}
+	if a.config.Peers, err = harness.BuildPeers(ctx, a.config.Dir, a.peers); err != nil {
 		return err
 	}
 	records, err := a.measureAll(ctx, a.sources(args))
@@ -41,7 +44,7 @@ func (a *app) run(ctx context.Context, args []string) (err error) {
 }
 
 // measureAll returns the records so far, also with an error.
-func (a *app) measureAll(ctx context.Context, sources []source) (records []bench.Record, _ error) {
+func (a *app) measureAll(ctx context.Context, sources []source) (records []harness.Record, _ error) {
 	for i, s := range sources {
 		show := func(what string) { a.progress.show(fmt.Sprintf("[%d/%d] %s: %s", i+1, len(sources), s.name, what)) }
 		a.config.Starting = show
@@ -52,7 +55,7 @@ func (a *app) measureAll(ctx context.Context, sources []source) (records []bench
 			return records, ctx.Err()
 		}
 		for _, threads := range a.threads {
-			var r bench.Record
+			var r harness.Record
 			var err error
 			if loadErr != nil {
 				r = a.config.Unreadable(s.name, threads, loadErr)
@@ -69,13 +72,13 @@ func (a *app) measureAll(ctx context.Context, sources []source) (records []bench
 }
 
 // announce reports a record as soon as it is there.
-func (a *app) announce(r *bench.Record) error {
+func (a *app) announce(r *harness.Record) error {
 	a.progress.clear()
 	switch r.Status {
-	case bench.OK:
-	case bench.Unreadable:
+	case harness.OK:
+	case harness.Unreadable:
 		a.complain(exitBadInput, report.Printable(r.Error))
-	case bench.OverMemory:
+	case harness.OverMemory:
 		a.complain(exitBadInput, report.Printable(r.Name+": "+r.Error))
 	default:
 		a.complain(exitNumerical, report.Printable(r.Name+": "+r.Error))
@@ -87,9 +90,9 @@ func (a *app) announce(r *bench.Record) error {
 }
 
 func (a *app) measureGEMM(ctx context.Context) error {
-	rates := []bench.Rate{bench.OwnGEMM(a.config.Clock)}
+	rates := []harness.Rate{harness.OwnGEMM(a.config.Clock)}
 	if len(a.peers) > 0 {
-		rate, err := bench.OpenBLASGEMM(ctx, a.config.Dir, a.config.Clock)
+		rate, err := harness.OpenBLASGEMM(ctx, a.config.Dir, a.config.Clock)
 		if err != nil {
 			return err
 		}

@@ -7,24 +7,24 @@ import (
 	"io"
 	"os"
 
+	"github.com/diffchol/diffchol/cmd/internal/harness"
+	"github.com/diffchol/diffchol/cmd/internal/harness/report"
 	"github.com/diffchol/diffchol/cmd/internal/input"
 	"github.com/diffchol/diffchol/internal/atomicfile"
-	"github.com/diffchol/diffchol/internal/bench"
-	"github.com/diffchol/diffchol/internal/bench/report"
 )
 
 // redraw reports saved records.
 func (a *app) redraw(ctx context.Context) error {
-	records, err := interruptibly(ctx, func() ([]bench.Record, error) {
+	records, err := interruptibly(ctx, func() ([]harness.Record, error) {
 		if a.from == "-" {
-			return bench.ReadRecords(a.stdin)
+			return harness.ReadRecords(a.stdin)
 		}
 		f, err := os.Open(a.from)
 		if err != nil {
 			return nil, err
 		}
 		defer func() { _ = f.Close() }()
-		return bench.ReadRecords(f)
+		return harness.ReadRecords(f)
 	})
 	if err != nil {
 		return fmt.Errorf("%s: %w", input.Name(a.from), err)
@@ -38,7 +38,7 @@ func (a *app) redraw(ctx context.Context) error {
 }
 
 // finish prints the records and writes the files of --out.
-func (a *app) finish(ctx context.Context, records []bench.Record) error {
+func (a *app) finish(ctx context.Context, records []harness.Record) error {
 	if err := a.print(records); err != nil || a.out == "" {
 		return err
 	}
@@ -53,7 +53,7 @@ func (a *app) finish(ctx context.Context, records []bench.Record) error {
 	return atomicfile.WriteDir(ctx, a.out, files...)
 }
 
-func (a *app) print(records []bench.Record) error {
+func (a *app) print(records []harness.Record) error {
 	switch {
 	case a.json:
 		return nil // each record was printed as it came
@@ -64,7 +64,7 @@ func (a *app) print(records []bench.Record) error {
 }
 
 // writeJSON writes one line for each value.
-func writeJSON[T bench.Record | *bench.Record | bench.Rate](w io.Writer, values ...T) error {
+func writeJSON[T harness.Record | *harness.Record | harness.Rate](w io.Writer, values ...T) error {
 	for _, v := range values {
 		if err := json.NewEncoder(w).Encode(v); err != nil {
 			return err

@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/diffchol/diffchol/cmd/internal/harness/report"
 	"github.com/diffchol/diffchol/cmd/internal/sysmem"
-	"github.com/diffchol/diffchol/internal/bench/report"
 )
 
 // progress keeps one line of status on a terminal. It is not animated, so that

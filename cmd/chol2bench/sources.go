@@ -11,10 +11,10 @@ import (
 	"strings"
 
 	"github.com/diffchol/diffchol/bench/model"
+	"github.com/diffchol/diffchol/cmd/internal/harness/collection"
 	"github.com/diffchol/diffchol/cmd/internal/input"
 	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/csc"
-	"github.com/diffchol/diffchol/internal/bench/collection"
 	"github.com/diffchol/diffchol/internal/textio"
 )
 
@@ -36,10 +36,11 @@ func (a *app) sources(args []string) []source {
 	var sources []source
 	for _, arg := range args {
 		info, err := os.Stat(arg)
+		_, specErr := model.Parse(arg)
 		switch {
 		case arg != "-" && err == nil && info.IsDir():
 			sources = append(sources, a.folder(arg)...)
-		case err != nil && model.IsSpec(arg):
+		case err != nil && !errors.Is(specErr, model.ErrUnknown):
 			sources = append(sources, a.generated(arg))
 		case err != nil && isCollectionName(arg):
 			sources = append(sources, a.fromCollection(arg))

@@ -1,62 +1,59 @@
-package bench
+package harness
 
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/diffchol/diffchol/csc"
 )
 
+// slowFlops is the work up to which the simplicial peer is measured in full for the
+// sake of Config.Unchecked, however far it is behind.
+const slowFlops = 1e8
+
 // Config says what to measure, and how.
 type Config struct {
 	Own         Solver
+	Unchecked   *Solver // measured apart, to the peers' tolerance; may be nil
 	Peers       []Solver
 	Dir         string // an existing folder for the problem and solution files
 	Clock       Clock
 	Repeats     int           // refactorizations to time at least
-	Timeout     time.Duration // for each step
+	Timeout     time.Duration // for each request
 	MemoryLimit int64         // on each solver's resident set; 0 for none
 	Exhaustive  bool          // never drop or cut short a peer for being behind
 
 	Starting func(solver string) // if not nil, is called before each measurement
 }
 
-// problem is a system Ax = b that has been written to the problem file.
-type problem struct {
-	a                  *csc.Symmetric
-	b                  []float64
-	path, solutionPath string
-}
-
-// Run measures every solver on Ax = A·1. A solver's failure is part of the
+// Run measures every solver on a. A solver's failure is part of the
 // record; an error means that the run itself cannot go on.
 func (c *Config) Run(ctx context.Context, name string, a *csc.Symmetric, threads int) (Record, error) {
 	n := a.SymmetricDim()
 	record := c.newRecord(name, threads)
 	record.N, record.NNZ = n, a.NNZ()
-	p := &problem{a, make([]float64, n), filepath.Join(c.Dir, "problem"), filepath.Join(c.Dir, "solution")}
-	if err := a.MulVec(p.b, slices.Repeat([]float64{1}, n)); err != nil {
-		return record, err
+	own := trial{config: c, solver: c.Own, threads: threads, tolerance: OwnTolerance}
+	record.Result = own.run(ctx, a)
+	if record.Status == OK && record.Error != "" { // we answer for the steps too
+		record.Status = Inaccurate
 	}
-	if err := writeProblem(p.path, a, p.b); err != nil {
-		return record, err
+	if c.Unchecked != nil {
+		t := trial{config: c, solver: *c.Unchecked, threads: threads, tolerance: PeerTolerance}
+		record.Unchecked = new(t.run(ctx, a))
 	}
-	own := trial{config: c, problem: p, tolerance: OwnTolerance}
-	record.Result = own.run(ctx, c.Own, threads)
+	definite := record.Inertia != nil && record.Inertia.Exact && record.Inertia.Positive == n
 	for _, s := range c.Peers {
 		if s.openMP && threads == 1 && len(c.Peers) > 1 {
 			continue // the same as without OpenMP
 		}
-		t := trial{config: c, problem: p, tolerance: PeerTolerance}
-		if !c.Exhaustive {
+		t := trial{config: c, solver: s, threads: threads, definite: definite, tolerance: PeerTolerance}
+		if !c.Exhaustive && (s.Name != Simplicial || c.Unchecked == nil || record.Unchecked.Flops > slowFlops) {
 			t.ahead = record.Peers
 		}
-		record.Peers = append(record.Peers, t.run(ctx, s, threads))
+		record.Peers = append(record.Peers, t.run(ctx, a))
 	}
 	return record, ctx.Err()
 }

@@ -1,6 +1,6 @@
 /* What the peers' drivers share: the problem file and the request loop.
  * protocol.go, one folder up, describes both. A driver includes this file and
- * defines the six steps below. */
+ * defines the eight functions below. */
 #define _POSIX_C_SOURCE 200809L
 #include <cblas.h>
 #include <stdarg.h>
@@ -15,7 +15,7 @@
 
 /* A lower triangle by columns, counted from 0, and a right-hand side. */
 typedef struct {
-    int64_t n, nnz;
+    int64_t n, nnz, definite;
     int64_t *col_ptr;
     int32_t *row_idx;
     double *values, *b;
@@ -30,11 +30,15 @@ static struct {
 
 /* Untimed. Converts p to the solver's input and frees what it does not keep. */
 static void load(const char *method, problem *p);
+/* Untimed. Takes the values and b of p, whose pattern is the same as before. */
+static void reload(const problem *p);
 /* Untimed. Frees the analysis and the factors, if there are any. */
 static void release(void);
 static void analyze(void);
 static void factor(void);
-/* Returns the solution, which stays valid until the next step. */
+/* Sets facts.negative. */
+static void count_negative(void);
+/* Returns the solution, which stays valid until the next request. */
 static const double *solve(void);
 /* Untimed. Completes the facts. */
 static void describe(void);
@@ -72,8 +76,8 @@ static problem read_problem(const char *path)
     FILE *f = fopen(path, "rb");
     if (!f)
         fail("cannot open the problem file");
-    int64_t *sizes = read_array(f, 2, sizeof *sizes);
-    problem p = {.n = sizes[0], .nnz = sizes[1]};
+    int64_t *sizes = read_array(f, 3, sizeof *sizes);
+    problem p = {.n = sizes[0], .nnz = sizes[1], .definite = sizes[2]};
     free(sizes);
     if (p.nnz > INT32_MAX / 2)
         fail("too many entries for 32-bit indices");
@@ -83,6 +87,14 @@ static problem read_problem(const char *path)
     p.b = read_array(f, p.n, sizeof *p.b);
     fclose(f);
     return p;
+}
+
+static void free_problem(problem *p)
+{
+    free(p->col_ptr);
+    free(p->row_idx);
+    free(p->values);
+    free(p->b);
 }
 
 static void save(const char *path, const double *x, int64_t n)
@@ -102,19 +114,59 @@ static double now(void)
     return t.tv_sec + 1e-9 * t.tv_nsec;
 }
 
-/* Leaves an abandoned attempt out of the step's time. */
-static inline void start_again(void)
+/* Starts the time of the first factorization, or of another attempt at any. */
+static void start_again(void)
 {
-    puts("{\"again\":true}");
+    puts("{\"analyzed\":true}");
     fflush(stdout);
     started = now();
 }
 
-static void reply(double seconds)
+static double lap(void)
 {
-    printf("{\"seconds\":%.9g,\"version\":\"%s; %s\",\"nnz_l\":%.0f,\"flops\":%.17g,\"negative\":%ld}\n",
-           seconds, facts.version, openblas_get_config(), facts.nnz_l, facts.flops, facts.negative);
+    double before = started;
+    started = now();
+    return started - before;
+}
+
+typedef struct {
+    double analyze, factor, solve;
+} seconds;
+
+static void reply(seconds t)
+{
+    printf("{\"seconds\":{\"analyze\":%.9g,\"factor\":%.9g,\"solve\":%.9g},"
+           "\"version\":\"%s; %s\",\"nnz_l\":%.0f,\"flops\":%.17g,\"negative\":%ld}\n",
+           t.analyze, t.factor, t.solve, facts.version, openblas_get_config(), facts.nnz_l, facts.flops,
+           facts.negative);
     fflush(stdout);
+}
+
+static const double *solution;
+
+static seconds perform(int fresh, int step)
+{
+    seconds t = {0};
+    if (fresh) {
+        release();
+#ifdef __GLIBC__
+        malloc_trim(0); /* a new start pays for new pages, for every solver */
+#endif
+    }
+    lap();
+    if (fresh) {
+        analyze();
+        t.analyze = lap();
+        start_again();
+    }
+    factor();
+    if (step)
+        count_negative();
+    t.factor = lap();
+    for (int k = 0; k <= step; k++)
+        solution = solve();
+    t.solve = lap();
+    return t;
 }
 
 int main(int argc, char **argv)
@@ -125,31 +177,27 @@ int main(int argc, char **argv)
         clock_id = CLOCK_PROCESS_CPUTIME_ID;
     problem p = read_problem(argv[3]);
     load(argv[1], &p);
-    reply(0);
+    reply((seconds){0});
 
-    const double *x = NULL;
-    char step[16];
-    while (scanf("%15s", step) == 1) {
-        if (!strcmp(step, "analyze")) {
-            release();
-#ifdef __GLIBC__
-            malloc_trim(0); /* a new start pays for new pages, for every solver */
-#endif
-        }
-        started = now();
-        if (!strcmp(step, "analyze"))
-            analyze();
-        else if (!strcmp(step, "factor"))
-            factor();
-        else if (!strcmp(step, "solve"))
-            x = solve();
-        else if (!strcmp(step, "save"))
-            save(argv[4], x, p.n);
-        else if (!strcmp(step, "describe"))
+    char request[16];
+    while (scanf("%15s", request) == 1) {
+        seconds t = {0};
+        int fresh = !strcmp(request, "start") || !strcmp(request, "single"), step = !strcmp(request, "step");
+        if (fresh || step || !strcmp(request, "refactor")) {
+            t = perform(fresh, step);
+        } else if (!strcmp(request, "reload")) {
+            problem next = read_problem(argv[3]);
+            reload(&next);
+            free_problem(&next);
+        } else if (!strcmp(request, "save")) {
+            save(argv[4], solution, p.n);
+        } else if (!strcmp(request, "describe")) {
+            count_negative();
             describe();
-        else
-            fail("unknown step");
-        reply(now() - started);
+        } else {
+            fail("unknown request");
+        }
+        reply(t);
     }
     return 0;
 }

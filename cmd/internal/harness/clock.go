@@ -1,4 +1,4 @@
-package bench
+package harness
 
 import (
 	"fmt"
@@ -25,15 +25,14 @@ func (c Clock) Check() error {
 	return nil
 }
 
-// time returns the seconds that f takes in this process.
-func (c Clock) time(f func()) float64 {
+// reader returns a function that reads the clock in this process.
+func (c Clock) reader() func() time.Duration {
 	if c == CPU {
-		start, _ := ownCPUTime()
-		f()
-		end, _ := ownCPUTime()
-		return (end - start).Seconds()
+		return func() time.Duration {
+			t, _ := ownCPUTime()
+			return t
+		}
 	}
 	start := time.Now()
-	f()
-	return time.Since(start).Seconds()
+	return func() time.Duration { return time.Since(start) }
 }

@@ -1,4 +1,4 @@
-package bench
+package harness
 
 import (
 	"os"
@@ -28,7 +28,7 @@ func TestPeers(t *testing.T) {
 	}
 	for _, p := range grid.Peers {
 		// In natural order the factor has about 8000 entries.
-		if p.Status != OK || p.Inertia.Positive != 400 || p.NNZL < int64(grid.NNZ) || p.NNZL > 6000 || p.Flops <= 0 {
+		if p.Status != OK || p.Inertia.Positive != 400 || p.NNZL < int64(grid.NNZ) || p.NNZL > 6000 || p.Flops <= 0 || !(p.Step > 0 && *p.StepError < 1e-12) {
 			t.Errorf("grid: %+v", p)
 		}
 	}
@@ -37,7 +37,7 @@ func TestPeers(t *testing.T) {
 			if !strings.Contains(p.Error, "not positive definite") {
 				t.Errorf("KKT: %+v", p)
 			}
-		} else if p.Status != OK || p.Inertia.Negative != model.Constraints(500) {
+		} else if p.Status != OK || p.Inertia.Negative != 200 {
 			t.Errorf("KKT: %+v", p)
 		}
 	}

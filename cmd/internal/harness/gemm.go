@@ -1,9 +1,11 @@
-package bench
+package harness
 
 import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
+	"time"
 
 	"github.com/diffchol/diffchol/internal/dense"
 )
@@ -35,15 +37,15 @@ func OwnGEMM(clock Clock) Rate {
 		Depth: depth,
 	}
 	kernels := dense.Best()
-	var best float64
+	now, best := clock.reader(), time.Duration(math.MaxInt64)
 	for range repeats {
-		lower(&best, clock.time(func() {
-			for j := 0; j < n; j += dense.BlockCols {
-				kernels.Update(&c, &p, skip, strips, 2*strips, j, min(j+dense.BlockCols, n), false)
-			}
-		}))
+		begin := now()
+		for j := 0; j < n; j += dense.BlockCols {
+			kernels.Update(&c, &p, skip, strips, 2*strips, j, min(j+dense.BlockCols, n), false)
+		}
+		best = min(best, max(now()-begin, 1))
 	}
-	return Rate{Solver: Own, Version: kernels.String(), GFlops: 2e-9 * n * n * depth / best}
+	return Rate{Solver: Own, Version: kernels.String(), GFlops: 2e-9 * n * n * depth / best.Seconds()}
 }
 
 // OpenBLASGEMM builds a driver in dir, and returns dgemm's best rate.

@@ -1,10 +1,13 @@
-package bench
+package harness
 
 import (
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"math"
+
+	"github.com/diffchol/diffchol/bench"
 )
 
 // The backward errors at which a solution counts.
@@ -13,8 +16,12 @@ const (
 	PeerTolerance = 1e-6
 )
 
-// Own is the name under which diffchol is reported.
-const Own = "diffchol"
+// The names of some solvers.
+const (
+	Own        = "diffchol"
+	Unchecked  = "numeric" // our package of that name
+	Simplicial = "ldl"     // the peer that does the same job as Unchecked
+)
 
 // Status says how a measurement ended.
 type Status string
@@ -30,42 +37,19 @@ const (
 	Unreadable Status = "unreadable" // there was no matrix to measure
 )
 
-// Inertia counts the eigenvalues by sign.
-type Inertia struct {
-	Positive int  `json:"positive"`
-	Negative int  `json:"negative"`
-	Zero     int  `json:"zero"`
-	Exact    bool `json:"exact"`
-}
-
-// Facts is what a solver says of itself and of its factorization.
-type Facts struct {
-	Version        string   `json:"version,omitempty"`
-	Ordering       string   `json:"ordering,omitempty"`
-	Pivoting       string   `json:"pivoting,omitempty"`
-	NNZL           int64    `json:"nnz_l,omitempty"`
-	Flops          float64  `json:"flops,omitempty"`
-	PredictedBytes int64    `json:"predicted_bytes,omitempty"`
-	Inertia        *Inertia `json:"inertia,omitempty"`
-}
-
-// Result is one solver's measurement on one matrix. Times are in seconds, each
-// the best of its repeats, and zero for a step that never finished.
+// Result is one solver's measurement on one matrix. Steps that miss the solver's
+// tolerance have no time, and leave Status alone.
 type Result struct {
-	Solver        string   `json:"solver"`
-	Status        Status   `json:"status"`
-	Error         string   `json:"error,omitempty"`
-	Analyze       float64  `json:"analyze_s"`
-	FirstFactor   float64  `json:"first_factor_s"`
-	Factor        float64  `json:"factor_s"` // a refactorization
-	Solve         float64  `json:"solve_s"`
-	Total         float64  `json:"total_s"`        // analysis, first factorization and solve in a row
+	Solver string `json:"solver"`
+	Status Status `json:"status"`
+	Error  string `json:"error,omitempty"`
+	bench.Times
 	BackwardError *float64 `json:"backward_error"` // nil without a finite solution
+	StepError     *float64 `json:"step_error"`     // the same over the steps
 	GFlops        float64  `json:"gflops"`         // the solver's own count, over Factor
-	Repeats       int      `json:"repeats"`        // refactorizations timed
 	PeakBytes     int64    `json:"peak_bytes"`     // resident set; 0 where the system does not tell
 	LoadedBytes   int64    `json:"loaded_bytes"`   // resident set before the analysis
-	Facts
+	bench.Facts
 }
 
 // Record holds all results for one matrix and thread count. Ours is embedded.
@@ -75,9 +59,10 @@ type Record struct {
 	NNZ     int    `json:"nnz"`
 	Threads int    `json:"threads"`
 	Result
-	Peers   []Result `json:"peers,omitempty"`
-	Clock   Clock    `json:"clock"`
-	Machine string   `json:"machine"`
+	Peers     []Result `json:"peers,omitempty"`
+	Clock     Clock    `json:"clock"`
+	Machine   string   `json:"machine"`
+	Unchecked *Result  `json:"unchecked,omitempty"`
 }
 
 // Results returns ours, then the peers'.
@@ -87,6 +72,12 @@ func (r *Record) Results() []Result {
 
 // Measure picks the figure on which results are compared. Less is better.
 type Measure func(*Result) float64
+
+// StepTime is the Measure of an optimizer's step.
+func StepTime(r *Result) float64 { return r.Step }
+
+// SingleTime is the Measure of a single solve from scratch.
+func SingleTime(r *Result) float64 { return r.Single }
 
 // FactorTime is the Measure of a refactorization.
 func FactorTime(r *Result) float64 { return r.Factor }
@@ -116,6 +107,21 @@ func (r *Record) Ratio(m Measure) (ratio float64, ok bool) {
 		return 0, false
 	}
 	return m(&r.Result) / m(rival), true
+}
+
+// UncheckedRatio returns the step of package numeric over that of the simplicial peer,
+// if that peer has one. It is +Inf if ours has none.
+func (r *Record) UncheckedRatio() (ratio float64, ok bool) {
+	for _, p := range r.Peers {
+		if p.Solver != Simplicial || p.Status != OK || !(p.Step > 0) || r.Unchecked == nil {
+			continue
+		}
+		if r.Unchecked.Status != OK || !(r.Unchecked.Step > 0) {
+			return math.Inf(1), true
+		}
+		return r.Unchecked.Step / p.Step, true
+	}
+	return 0, false
 }
 
 // Work is the size of the problem for scaling: our flops plus factor entries.

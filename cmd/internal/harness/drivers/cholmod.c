@@ -18,6 +18,25 @@ static void check(void)
         fail("CHOLMOD status %d", common.status);
 }
 
+/* Each method gets the triangle that it permutes in one pass, not two. */
+static void reload(const problem *p)
+{
+    cholmod_sparse *lower = cholmod_allocate_sparse(p->n, p->n, p->nnz, 1, 1, -1, CHOLMOD_REAL, &common);
+    check();
+    for (int64_t j = 0; j <= p->n; j++)
+        ((int *)lower->p)[j] = p->col_ptr[j];
+    memcpy(lower->i, p->row_idx, p->nnz * sizeof *p->row_idx);
+    memcpy(lower->x, p->values, p->nnz * sizeof *p->values);
+    memcpy(b->x, p->b, p->n * sizeof *p->b);
+    cholmod_free_sparse(&a, &common);
+    a = lower;
+    if (common.supernodal == CHOLMOD_SUPERNODAL) {
+        a = cholmod_transpose(lower, 1, &common);
+        check();
+        cholmod_free_sparse(&lower, &common);
+    }
+}
+
 static void load(const char *method, problem *p)
 {
     int version[3];
@@ -27,32 +46,16 @@ static void load(const char *method, problem *p)
     cholmod_start(&common);
     common.print = 0;
     common.quick_return_if_not_posdef = 1;
-    a = cholmod_allocate_sparse(p->n, p->n, p->nnz, 1, 1, -1, CHOLMOD_REAL, &common);
-    check();
-    b = cholmod_allocate_dense(p->n, 1, p->n, CHOLMOD_REAL, &common);
-    check();
-    for (int64_t j = 0; j <= p->n; j++)
-        ((int *)a->p)[j] = p->col_ptr[j];
-    memcpy(a->i, p->row_idx, p->nnz * sizeof *p->row_idx);
-    memcpy(a->x, p->values, p->nnz * sizeof *p->values);
-    memcpy(b->x, p->b, p->n * sizeof *p->b);
-    free(p->col_ptr);
-    free(p->row_idx);
-    free(p->values);
-    free(p->b);
-
-    /* Each method gets the triangle that it permutes in one pass, not two. */
+    common.supernodal = CHOLMOD_SUPERNODAL;
     if (!strcmp(method, "simplicial")) {
         common.supernodal = CHOLMOD_SIMPLICIAL;
         common.nmethods = 1;
         common.method[0].ordering = CHOLMOD_AMD;
-        return;
     }
-    common.supernodal = CHOLMOD_SUPERNODAL;
-    cholmod_sparse *upper = cholmod_transpose(a, 1, &common);
+    b = cholmod_allocate_dense(p->n, 1, p->n, CHOLMOD_REAL, &common);
     check();
-    cholmod_free_sparse(&a, &common);
-    a = upper;
+    reload(p);
+    free_problem(p);
 }
 
 static void release(void) { cholmod_free_factor(&l, &common); }
@@ -73,6 +76,10 @@ static void describe(void)
 {
     facts.nnz_l = common.lnz;
     facts.flops = common.fl;
+}
+
+static void count_negative(void)
+{
     facts.negative = 0;
     for (size_t j = 0; !l->is_ll && j < l->n; j++)
         facts.negative += ((double *)l->x)[((int *)l->p)[j]] < 0;

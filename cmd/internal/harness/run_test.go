@@ -1,4 +1,4 @@
-package bench
+package harness
 
 import (
 	"bufio"
@@ -14,6 +14,9 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffchol/diffchol/bench"
 	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/csc"
 )
@@ -25,48 +28,58 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// mock is a solver that knows the answer, reports made-up times that fall with
-// each repeat, and has the named fault.
+// mock is a solver that reports made-up times that fall after the first start, and
+// has the named fault.
 func mock(fault, problemPath, solutionPath string) {
-	_, b, _ := readProblem(problemPath)
-	x := slices.Repeat([]float64{1}, len(b))
+	a, b, _ := readProblem(problemPath)
+	x := make([]float64, len(b))
 	out := json.NewEncoder(os.Stdout)
 	fmt.Println("a library's banner")
 	_ = out.Encode(reply{})
-	calls := map[step]int{}
+	calls := map[string]int{}
 	var held [][]byte
 	for in := bufio.NewScanner(os.Stdin); in.Scan(); {
-		s := step(in.Text())
+		s := in.Text()
 		calls[s]++
-		r := reply{Negative: 2, Facts: Facts{Flops: 4e6, Version: os.Getenv("OPENBLAS_CORETYPE") + "/" + os.Getenv("OPENBLAS_NUM_THREADS")}}
-		r.Seconds = map[step]float64{stepAnalyze: 8e-3, stepFactor: 2e-3, stepSolve: 1e-3}[s]
-		if calls[s] == 1 {
-			r.Seconds *= 2
+		r := reply{Negative: 2, Facts: bench.Facts{Flops: 4e6, Version: os.Getenv("OPENBLAS_CORETYPE") + "/" + os.Getenv("OPENBLAS_NUM_THREADS")}}
+		r.Seconds = bench.Seconds{Analyze: 8e-3, Factor: 2e-3, Solve: 1e-3}
+		switch request(s) {
+		case request(bench.Start):
+			_ = out.Encode(reply{Analyzed: true})
+			if calls[s] == 1 {
+				r.Seconds = bench.Seconds{Analyze: 16e-3, Factor: 4e-3, Solve: 2e-3}
+			}
+		case reload:
+			_ = rereadValues(problemPath, a, b)
+		case save:
+			_ = mat.NewVecDense(len(x), x).SolveVec(a, mat.NewVecDense(len(b), b))
 		}
-		switch fault + " " + string(s) {
-		case "hang factor":
+		switch fault + " " + s {
+		case "hang start":
 			time.Sleep(time.Minute)
-		case "retrying factor":
-			_ = out.Encode(reply{Again: true, Seconds: 1e-6})
-		case "crash factor":
+		case "retrying start":
+			_ = out.Encode(reply{Analyzed: true})
+		case "crash start":
 			fmt.Fprintln(os.Stderr, "last words")
 			os.Exit(3)
-		case "refuse factor":
+		case "refuse start":
 			r.Error = "zero pivot"
-		case "greedy factor":
+		case "greedy start":
 			held = append(held, slices.Repeat([]byte{1}, 256<<20))
-		case "rough solve":
-			x[0] = 1 + 1e-9
-		case "wrong solve":
+		case "rough save":
+			x[0] += 1e-9
+		case "wrong save":
 			x[0] = 2
-		case "drifting solve":
-			x[0] = float64(min(calls[s], 2))
-		case "nan solve":
+		case "drifting save":
+			x[0] += float64(min(calls[s]-1, 1))
+		case "nan save":
 			x[0] = math.NaN()
-		case "doubtful solve":
-			r.Warning = "missed the tolerance"
+		case "stumbling save":
+			if calls[s] == 3 { // in the first step
+				x[0] = 1e6
+			}
 		}
-		if s == stepSave && fault != "silent" {
+		if request(s) == save && fault != "silent" {
 			_ = writeSolution(solutionPath, x)
 		}
 		_ = out.Encode(r)
@@ -96,12 +109,12 @@ func run(t *testing.T, c *Config, a *csc.Symmetric, threads int) Record {
 func TestBestOfRepeats(t *testing.T) {
 	t.Setenv("OPENBLAS_CORETYPE", "Haswell")
 	r := run(t, mockConfig(t, "sound"), model.Grid2D(3, 0), 2)
-	got := []float64{r.Analyze, r.FirstFactor, r.Factor, r.Solve, r.Total, r.GFlops, *r.BackwardError}
-	want := []float64{8e-3, 2e-3, 2e-3, 1e-3, 11e-3, 2, 0}
+	got := []float64{r.Analyze, r.FirstFactor, r.Factor, r.Solve, r.Total, r.GFlops, *r.BackwardError, r.Step, r.Single}
+	want := []float64{8e-3, 2e-3, 2e-3, 1e-3, 11e-3, 2, 0, 3e-3, 11e-3}
 	if !slices.EqualFunc(got, want, func(x, y float64) bool { return math.Abs(x-y) <= 1e-12 }) {
 		t.Errorf("figures %v, want %v", got, want)
 	}
-	if r.Status != OK || r.Repeats < 3 || *r.Inertia != (Inertia{Positive: 7, Negative: 2}) {
+	if r.Status != OK || r.Repeats < 3 || *r.Inertia != (bench.Inertia{Positive: 7, Negative: 2}) {
 		t.Errorf("result %+v", r.Result)
 	}
 	if r.Version != "/2" {
@@ -116,12 +129,12 @@ func TestFaultsDoNotEndTheRun(t *testing.T) {
 		text   string
 	}{
 		{"crash", Failed, "exit status 3: last words"},
-		{"refuse", Failed, "factor: zero pivot"},
+		{"refuse", Failed, "start: zero pivot"},
 		{"wrong", Inaccurate, "above 1e-06"},
 		{"drifting", Inaccurate, "above 1e-06"},
 		{"nan", Inaccurate, "not finite"},
-		{"doubtful", Inaccurate, "missed the tolerance"},
 		{"rough", OK, ""},
+		{"stumbling", OK, "in the steps"},
 		{"silent", Failed, "solution"},
 		{"hang", Dropped, "far behind"},
 	}
@@ -140,6 +153,9 @@ func TestFaultsDoNotEndTheRun(t *testing.T) {
 	}
 	if rival := Best(r.Peers, FactorTime); rival == nil || rival.Solver != "rough" {
 		t.Errorf("rival %+v", rival)
+	}
+	if rival := Best(r.Peers[len(cases)-3:], StepTime); rival != nil {
+		t.Errorf("the steps of %s count", rival.Solver)
 	}
 	if _, err := json.Marshal(r); err != nil {
 		t.Error(err)
@@ -177,17 +193,5 @@ func TestCancel(t *testing.T) {
 	defer cancel()
 	if _, err := mockConfig(t, "hang").Run(ctx, "a", model.Grid2D(3, 0), 1); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("error %v", err)
-	}
-}
-
-// Summed plainly, the first row's residual would lose its small terms.
-func TestBackwardError(t *testing.T) {
-	const tiny = 0x1p-60
-	a, err := csc.FromTriplets(3, []int{0, 1, 2}, []int{0, 0, 0}, []float64{tiny, 1, -1}, &csc.Options{Triangle: csc.Lower})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got, want := backwardError(a, []float64{1, 1, 1}, []float64{0, 1, -1}), tiny/3; got != want {
-		t.Errorf("backward error %g, want %g", got, want)
 	}
 }

@@ -1,4 +1,4 @@
-package bench
+package harness
 
 import (
 	"bufio"
@@ -15,7 +15,7 @@ import (
 // pollEvery is how often a working solver's memory and time are checked.
 const pollEvery = 50 * time.Millisecond
 
-// noCutoff lets a step run until its time-out.
+// noCutoff lets a request run until its time-out.
 const noCutoff = math.MaxFloat64
 
 // process is a running solver.
@@ -77,14 +77,16 @@ func (p *process) stop() {
 	}
 }
 
-// ask has the solver do one step. It gives up at the time-out, at the memory
-// limit, and as Dropped once the step has taken cutoff seconds.
-func (p *process) ask(ctx context.Context, s step, cutoff float64) (reply, error) {
+// ask has the solver serve one request. It gives up at the time-out, at the memory
+// limit, and as Dropped once the analysis has taken the first cutoff in seconds, or
+// what follows it the second, if there are two or more.
+func (p *process) ask(ctx context.Context, s request, cutoffs ...float64) (reply, error) {
+	cutoff := cutoffs[0]
 	deadline := time.Now().Add(p.config.Timeout)
 	begin := p.now()
 	poll := time.NewTicker(pollEvery)
 	defer poll.Stop()
-	if s != stepLoad {
+	if s != load {
 		_, _ = fmt.Fprintln(p.input, s) // a broken pipe shows below, as the end of the output
 	}
 	for {
@@ -102,10 +104,10 @@ func (p *process) ask(ctx context.Context, s step, cutoff float64) (reply, error
 			if r.Error != "" {
 				return r, stopf(Failed, "%s: %s", s, r.Error)
 			}
-			if !r.Again {
+			if !r.Analyzed {
 				return r, nil
 			}
-			begin = p.now()
+			begin, deadline, cutoff = p.now(), time.Now().Add(p.config.Timeout), cutoffs[min(1, len(cutoffs)-1)]
 		case <-ctx.Done():
 			return reply{}, ctx.Err()
 		case <-poll.C:
@@ -141,7 +143,7 @@ func (p *process) peak() (int64, error) {
 }
 
 // crash describes a process whose output ended without a reply.
-func (p *process) crash(s step) error {
+func (p *process) crash(s request) error {
 	p.stop()
 	reason := p.cmd.ProcessState.String()
 	if line, _, _ := strings.Cut(strings.TrimSpace(string(p.stderr)), "\n"); line != "" {

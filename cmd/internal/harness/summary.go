@@ -1,4 +1,4 @@
-package bench
+package harness
 
 import (
 	"cmp"
@@ -10,8 +10,15 @@ import (
 // largestFactors is the number of matrices on which memory is compared.
 const largestFactors = 5
 
+// thinColumn is the mean count of L's columns below which a matrix is thin.
+const thinColumn = 10
+
 // Summary compares us with the peers over the records of one thread count.
 type Summary struct {
+	Step      Ratios // an optimizer's step, against the fastest peer at that
+	Single    Ratios // a single solve, likewise
+	Unchecked Ratios // the step of package numeric, against the simplicial peer
+	Thin      Ratios // the same on the thin matrices
 	Factor    Ratios // refactorization, against the fastest peer at that
 	Total     Ratios // analysis, factorization and solve, against the fastest peer at that
 	SameRival Ratios // the total again, against the fastest peer at refactorization
@@ -66,12 +73,23 @@ func Summarize(records []Record) Summary {
 		if rival == nil && len(r.Peers) > 0 {
 			s.NoRival = append(s.NoRival, r.Name)
 		}
+		if ratio, ok := r.UncheckedRatio(); ok {
+			if s.Unchecked.add(r.Name, ratio); r.Unchecked.NNZL < thinColumn*int64(r.N) {
+				s.Thin.add(r.Name, ratio)
+			}
+		}
 		if r.Status != OK {
 			s.Unsolved = append(s.Unsolved, r.Name)
 			continue
 		}
 		if r.PeakBytes > 0 {
 			solved = append(solved, r)
+		}
+		if ratio, ok := r.Ratio(StepTime); ok {
+			s.Step.add(r.Name, ratio)
+		}
+		if ratio, ok := r.Ratio(SingleTime); ok {
+			s.Single.add(r.Name, ratio)
 		}
 		if ratio, ok := r.Ratio(FactorTime); ok {
 			s.Factor.add(r.Name, ratio)

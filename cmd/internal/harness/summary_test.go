@@ -1,15 +1,17 @@
-package bench
+package harness
 
 import (
 	"math"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/diffchol/diffchol/bench"
 )
 
 func TestSummarize(t *testing.T) {
 	result := func(solver string, status Status, factor, total float64, peak int64) Result {
-		return Result{Solver: solver, Status: status, Factor: factor, Total: total, PeakBytes: peak, LoadedBytes: 10, Facts: Facts{NNZL: peak}}
+		return Result{Solver: solver, Status: status, Times: bench.Times{Factor: factor, Total: total}, PeakBytes: peak, LoadedBytes: 10, Facts: bench.Facts{NNZL: peak}}
 	}
 	s := Summarize([]Record{
 		{Name: "won", Result: result(Own, OK, 1, 6, 50), Peers: []Result{
@@ -46,5 +48,18 @@ func TestReadRecordsErrors(t *testing.T) {
 		if _, err := ReadRecords(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: error %v", text, err)
 		}
+	}
+}
+
+func TestUncheckedSummary(t *testing.T) {
+	record := func(step float64, entries int64) Record {
+		return Record{
+			N: 10, Unchecked: &Result{Status: OK, Times: bench.Times{Step: step}, Facts: bench.Facts{NNZL: entries}},
+			Peers: []Result{{Solver: "mumps", Status: OK, Times: bench.Times{Step: 1}}, {Solver: Simplicial, Status: OK, Times: bench.Times{Step: 4}}},
+		}
+	}
+	s := Summarize([]Record{record(2, 99), record(1, 100), record(0, 500)})
+	if s.Thin.Count != 1 || s.Thin.Worst != 0.5 || s.Unchecked.Wins != 2 || !math.IsInf(s.Unchecked.Worst, 1) {
+		t.Errorf("all %+v, thin %+v", s.Unchecked, s.Thin)
 	}
 }

@@ -1,6 +1,6 @@
-/* Sequential MUMPS with SYM=2. Methods: "auto", its own choice of ordering;
- * "qamd"; and "metis", a permutation from METIS_NodeND, which counts as part of
- * the analysis. */
+/* Sequential MUMPS with SYM=1 on a definite matrix, and else SYM=2. Methods:
+ * "auto", its own choice of ordering; "qamd"; and "metis", a permutation from
+ * METIS_NodeND, which counts as part of the analysis. */
 #include "driver.h"
 #include <dmumps_c.h>
 #include <metis.h>
@@ -59,6 +59,12 @@ static void load(const char *method, problem *p)
     position = allocate(in.n, sizeof *position);
 }
 
+static void reload(const problem *p)
+{
+    memcpy(in.values, p->values, p->nnz * sizeof *p->values);
+    memcpy(in.b, p->b, p->n * sizeof *p->b);
+}
+
 static void release(void)
 {
     if (live)
@@ -97,7 +103,7 @@ static void order_with_metis(void)
 
 static void analyze(void)
 {
-    id.sym = 2;
+    id.sym = in.definite ? 1 : 2;
     id.par = 1;
     id.comm_fortran = COMM_WORLD;
     check(call(JOB_INIT));
@@ -140,8 +146,9 @@ static void describe(void)
 {
     facts.nnz_l = INFOG(29) < 0 ? -1e6 * INFOG(29) : INFOG(29);
     facts.flops = RINFOG(3);
-    facts.negative = INFOG(12);
 }
+
+static void count_negative(void) { facts.negative = INFOG(12); }
 
 static const double *solve(void)
 {

@@ -1,4 +1,4 @@
-package bench
+package harness
 
 import (
 	"context"
@@ -37,7 +37,7 @@ func knownPeers() []peer {
 		{"mumps-metis", "mumps", "metis", false},
 		{"cholmod", "cholmod", "supernodal", false},
 		{"cholmod-omp", "cholmod", "supernodal", true},
-		{"ldl", "cholmod", "simplicial", false},
+		{Simplicial, "cholmod", "simplicial", false},
 		{"mumps-amd", "mumps", "qamd", false},
 		{"mumps", "mumps", "auto", false},
 	}
@@ -104,7 +104,8 @@ func buildDriver(ctx context.Context, dir, name string) (program string, err err
 }
 
 // command returns the solver's command, held to the given number of threads.
-// It drops the variables that would keep OpenBLAS from its best kernels.
+// It drops the variables that would keep OpenBLAS from its best kernels, and has
+// glibc ask for huge pages, as diffchol does.
 func (s Solver) command(ctx context.Context, threads int, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, s.Command[0], slices.Concat(s.Command[1:], args)...)
 	count, openMP := strconv.Itoa(threads), "1"
@@ -116,5 +117,8 @@ func (s Solver) command(ctx context.Context, threads int, args ...string) *exec.
 	})
 	cmd.Env = append(cmd.Env, "GOMAXPROCS="+count, "OPENBLAS_NUM_THREADS="+count,
 		"SCOTCH_PTHREAD_NUMBER="+count, "OMP_NUM_THREADS="+openMP, "OMP_THREAD_LIMIT="+openMP)
+	if os.Getenv("DIFFCHOL_HUGE_PAGES") != "0" {
+		cmd.Env = append(cmd.Env, "GLIBC_TUNABLES="+strings.TrimPrefix(os.Getenv("GLIBC_TUNABLES")+":glibc.malloc.hugetlb=1", ":"))
+	}
 	return cmd
 }

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/diffchol/diffchol/internal/bench"
+	"github.com/diffchol/diffchol/cmd/internal/harness"
 )
 
 // profileRange is the largest ratio that a performance profile shows.
@@ -47,24 +47,26 @@ func (c Chart) Write(w io.Writer, format string) error {
 
 // Charts returns, for each thread count, performance profiles if peers ran and
 // a scaling chart if anything was solved.
-func Charts(records []bench.Record) []Chart {
+func Charts(records []harness.Record) []Chart {
 	var charts []Chart
-	for _, group := range bench.ByThreads(records) {
+	for _, group := range harness.ByThreads(records) {
 		add := func(name, title string, p *plot.Plot) {
 			if p != nil {
 				p.Title.Text = fmt.Sprintf("%s (threads: %d)", title, group[0].Threads)
 				charts = append(charts, Chart{fmt.Sprintf("%s-t%d", name, group[0].Threads), p})
 			}
 		}
-		add("profile-factor", "Refactorization", profileChart(group, bench.FactorTime))
-		add("profile-total", "Analysis, factorization and solve", profileChart(group, bench.TotalTime))
+		add("profile-step", "New values, inertia and two solves", profileChart(group, harness.StepTime))
+		add("profile-single", "A single solve from scratch", profileChart(group, harness.SingleTime))
+		add("profile-factor", "Refactorization", profileChart(group, harness.FactorTime))
+		add("profile-total", "Analysis, factorization and solve", profileChart(group, harness.TotalTime))
 		add("scaling", "Refactorization time against size", scalingChart(group))
 	}
 	return charts
 }
 
 // solvers lists the solvers that ran, ours first.
-func solvers(records []bench.Record) []string {
+func solvers(records []harness.Record) []string {
 	var names []string
 	for _, record := range records {
 		for _, r := range record.Results() {
@@ -77,9 +79,9 @@ func solvers(records []bench.Record) []string {
 }
 
 // measured returns a solver's figure, if it solved the matrix.
-func measured(record *bench.Record, solver string, m bench.Measure) (float64, bool) {
+func measured(record *harness.Record, solver string, m harness.Measure) (float64, bool) {
 	for _, r := range record.Results() {
-		if r.Solver == solver && r.Status == bench.OK && m(&r) > 0 {
+		if r.Solver == solver && r.Status == harness.OK && m(&r) > 0 {
 			return m(&r), true
 		}
 	}
@@ -89,11 +91,11 @@ func measured(record *bench.Record, solver string, m bench.Measure) (float64, bo
 // profile returns the corners of Dolan and Moré's performance profile: the
 // percentage of the matrices that the solver does within x times the best
 // time. Matrices that nothing solved do not count.
-func profile(records []bench.Record, solver string, m bench.Measure) plotter.XYs {
+func profile(records []harness.Record, solver string, m harness.Measure) plotter.XYs {
 	var ratios []float64
 	solvable := 0
 	for _, record := range records {
-		best := bench.Best(record.Results(), m)
+		best := harness.Best(record.Results(), m)
 		if best == nil {
 			continue
 		}
@@ -113,7 +115,7 @@ func profile(records []bench.Record, solver string, m bench.Measure) plotter.XYs
 	return append(points, plotter.XY{X: profileRange, Y: points[len(points)-1].Y})
 }
 
-func profileChart(records []bench.Record, m bench.Measure) *plot.Plot {
+func profileChart(records []harness.Record, m harness.Measure) *plot.Plot {
 	names := solvers(records)
 	if len(names) < 2 {
 		return nil
@@ -138,8 +140,8 @@ func profileChart(records []bench.Record, m bench.Measure) *plot.Plot {
 }
 
 // scalingChart divides every solver's time by the same measure of size, ours.
-func scalingChart(records []bench.Record) *plot.Plot {
-	p := newPlot("flops plus entries of "+bench.Own+"'s factor", "nanoseconds per flop or entry")
+func scalingChart(records []harness.Record) *plot.Plot {
+	p := newPlot("flops plus entries of "+harness.Own+"'s factor", "nanoseconds per flop or entry")
 	empty := true
 	for i, name := range solvers(records) {
 		dots := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: colour(i), Radius: 2.5, Shape: draw.CircleGlyph{}}}
@@ -148,7 +150,7 @@ func scalingChart(records []bench.Record) *plot.Plot {
 			dots.Shape = plotutil.Shape(i % outlines)
 		}
 		for _, record := range records {
-			if t, ok := measured(&record, name, bench.FactorTime); ok && record.Work() > 0 {
+			if t, ok := measured(&record, name, harness.FactorTime); ok && record.Work() > 0 {
 				dots.XYs = append(dots.XYs, plotter.XY{X: math.Log10(record.Work()), Y: 9 + math.Log10(t) - math.Log10(record.Work())})
 			}
 		}

@@ -13,7 +13,8 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/diffchol/diffchol/internal/bench"
+	"github.com/diffchol/diffchol/bench"
+	"github.com/diffchol/diffchol/cmd/internal/harness"
 )
 
 const (
@@ -21,18 +22,18 @@ const (
 	oddSolver = "<b>&$x^$\x01"
 )
 
-func records() []bench.Record {
-	ok := func(solver string, t float64) bench.Result {
-		return bench.Result{Solver: solver, Status: bench.OK, Factor: t, Total: 2 * t, Facts: bench.Facts{Flops: 1e6, NNZL: 1e4}}
+func records() []harness.Record {
+	ok := func(solver string, t float64) harness.Result {
+		return harness.Result{Solver: solver, Status: harness.OK, Times: bench.Times{Step: t * t, Single: 3 * t, Factor: t, Total: 2 * t}, Facts: bench.Facts{Flops: 1e6, NNZL: 1e4}}
 	}
-	failed := bench.Result{Solver: oddSolver, Status: bench.TimedOut}
-	return []bench.Record{
-		{Name: oddName, Threads: 1, Result: ok(bench.Own, 1), Peers: []bench.Result{ok(oddSolver, 2)}},
-		{Name: "b", Threads: 1, Result: ok(bench.Own, 3), Peers: []bench.Result{ok(oddSolver, 1)}},
-		{Name: "c", Threads: 1, Result: ok(bench.Own, 1), Peers: []bench.Result{failed}},
-		{Name: "d", Threads: 1, Result: bench.Result{Solver: bench.Own, Status: bench.Unreadable, Error: "line 3"}},
-		{Name: "e", Threads: 1, Result: ok(bench.Own, 1), Peers: []bench.Result{ok(oddSolver, 96)}},
-		{Name: "b", Threads: 2, Result: ok(bench.Own, 2)},
+	failed := harness.Result{Solver: oddSolver, Status: harness.TimedOut}
+	return []harness.Record{
+		{Name: oddName, Threads: 1, Result: ok(harness.Own, 1), Peers: []harness.Result{ok(oddSolver, 2)}},
+		{Name: "b", Threads: 1, Result: ok(harness.Own, 3), Peers: []harness.Result{ok(oddSolver, 1)}},
+		{Name: "c", Threads: 1, Result: ok(harness.Own, 1), Peers: []harness.Result{failed}},
+		{Name: "d", Threads: 1, Result: harness.Result{Solver: harness.Own, Status: harness.Unreadable, Error: "line 3"}},
+		{Name: "e", Threads: 1, Result: ok(harness.Own, 1), Peers: []harness.Result{ok(oddSolver, 96)}},
+		{Name: "b", Threads: 2, Result: ok(harness.Own, 2)},
 	}
 }
 
@@ -44,6 +45,7 @@ func TestTables(t *testing.T) {
 	got := strings.Join(strings.Fields(b.String()), " ")
 	for _, want := range []string{
 		"| refactorization | 0.250 | 2 of 3 | 3.00 | b |", // the cube root of 1/2 · 3 · 1/96
+		"| step | 0.062 | 2 of 3 | 9.00 | b |",
 		"- d (unreadable): line 3",
 		"Solved by no peer, and left out of the means: c.",
 		"Threads: 2.",
@@ -72,10 +74,10 @@ func TestCSV(t *testing.T) {
 
 func TestProfile(t *testing.T) {
 	for solver, want := range map[string]plotter.XYs{
-		bench.Own: {{X: 1, Y: 75}, {X: 3, Y: 100}, {X: 32, Y: 100}},
-		oddSolver: {{X: 1, Y: 25}, {X: 2, Y: 50}, {X: 32, Y: 50}},
+		harness.Own: {{X: 1, Y: 75}, {X: 3, Y: 100}, {X: 32, Y: 100}},
+		oddSolver:   {{X: 1, Y: 25}, {X: 2, Y: 50}, {X: 32, Y: 50}},
 	} {
-		if got := profile(records()[:5], solver, bench.FactorTime); !slices.Equal(got, want) {
+		if got := profile(records()[:5], solver, harness.FactorTime); !slices.Equal(got, want) {
 			t.Errorf("%q: %v, want %v", solver, got, want)
 		}
 	}
@@ -108,7 +110,7 @@ func TestCharts(t *testing.T) {
 			t.Errorf("%s: the legend is not among %q", c.Name, texts)
 		}
 	}
-	if want := []string{"profile-factor-t1", "profile-total-t1", "scaling-t1", "scaling-t2"}; !slices.Equal(names, want) {
+	if want := []string{"profile-step-t1", "profile-single-t1", "profile-factor-t1", "profile-total-t1", "scaling-t1", "scaling-t2"}; !slices.Equal(names, want) {
 		t.Errorf("charts %v, want %v", names, want)
 	}
 	if charts := Charts(records()[3:4]); len(charts) > 0 {

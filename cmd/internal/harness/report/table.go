@@ -10,7 +10,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/diffchol/diffchol/internal/bench"
+	"github.com/diffchol/diffchol/cmd/internal/harness"
 )
 
 // none fills a cell that has no figure.
@@ -18,14 +18,15 @@ const none = "-"
 
 // Write prints the tables and their summary, for each thread count. The text
 // is aligned for a terminal and is also Markdown.
-func Write(w io.Writer, records []bench.Record) error {
+func Write(w io.Writer, records []harness.Record) error {
 	var b strings.Builder
-	for _, group := range bench.ByThreads(records) {
+	for _, group := range harness.ByThreads(records) {
 		first := group[0]
 		fmt.Fprintf(&b, "Threads: %d. Clock: %s. Machine: %s.\n", first.Threads, plain(string(first.Clock)), plain(first.Machine))
 		ownTable(group).write(&b)
 		peerTable(group).write(&b)
-		s := bench.Summarize(group)
+		uncheckedTable(group).write(&b)
+		s := harness.Summarize(group)
 		ratioTable(&s).write(&b)
 		memoryTable(&s).write(&b)
 		writeFailures(&b, group, &s)
@@ -36,10 +37,10 @@ func Write(w io.Writer, records []bench.Record) error {
 	return err
 }
 
-func ownTable(records []bench.Record) table {
-	t := table{{"matrix", "n", "nnz(L)", "fill", "analyze ms", "first ms", "refactor ms", "solve ms", "GFLOP/s", "peak MiB", "error", "inertia +/-/0"}}
+func ownTable(records []harness.Record) table {
+	t := table{{"matrix", "n", "nnz(L)", "fill", "step ms", "single ms", "analyze ms", "first ms", "refactor ms", "solve ms", "GFLOP/s", "peak MiB", "error", "inertia +/-/0"}}
 	for _, r := range records {
-		if r.Status == bench.Unreadable {
+		if r.Status == harness.Unreadable {
 			continue
 		}
 		accuracy, inertia := string(r.Status), none
@@ -54,26 +55,26 @@ func ownTable(records []bench.Record) table {
 		}
 		t = append(t, []string{
 			r.Name, strconv.Itoa(r.N), strconv.FormatInt(r.NNZL, 10), quotient(r.NNZL, int64(r.NNZ)),
-			millis(r.Analyze), millis(r.FirstFactor), millis(r.Factor), millis(r.Solve),
+			millis(r.Step), millis(r.Single), millis(r.Analyze), millis(r.FirstFactor), millis(r.Factor), millis(r.Solve),
 			figure(r.GFlops), mebibytes(r.PeakBytes), accuracy, inertia,
 		})
 	}
 	return t
 }
 
-func peerTable(records []bench.Record) table {
-	t := table{{"matrix", "refactor ms", "rival", "its ms", "ratio", "total ms", "rival", "its ms", "ratio"}}
+func peerTable(records []harness.Record) table {
+	t := table{{"matrix", "step ms", "rival", "its ms", "ratio", "single ms", "rival", "its ms", "ratio"}}
 	for _, r := range records {
 		if len(r.Peers) == 0 {
 			continue
 		}
 		row := []string{r.Name}
-		for _, m := range []bench.Measure{bench.FactorTime, bench.TotalTime} {
+		for _, m := range []harness.Measure{harness.StepTime, harness.SingleTime} {
 			cells := []string{string(r.Status), none, none, none}
-			if r.Status == bench.OK {
+			if r.Status == harness.OK {
 				cells[0] = millis(m(&r.Result))
 			}
-			if rival := bench.Best(r.Peers, m); rival != nil {
+			if rival := harness.Best(r.Peers, m); rival != nil {
 				cells[1], cells[2] = rival.Solver, millis(m(rival))
 			}
 			if ratio, ok := r.Ratio(m); ok {
@@ -86,20 +87,41 @@ func peerTable(records []bench.Record) table {
 	return t
 }
 
-func ratioTable(s *bench.Summary) table {
+func uncheckedTable(records []harness.Record) table {
+	t := table{{"matrix", "unchecked step ms", "its factor ms", "its solves ms", "over " + harness.Simplicial}}
+	for _, r := range records {
+		if u := r.Unchecked; u != nil {
+			row := []string{r.Name, millis(u.Step), millis(u.StepFactor), millis(u.StepSolves), none}
+			if u.Status != harness.OK {
+				row[1] = string(u.Status)
+			}
+			if ratio, ok := r.UncheckedRatio(); ok {
+				row[4] = fmt.Sprintf("%.2f", ratio)
+			}
+			t = append(t, row)
+		}
+	}
+	return t
+}
+
+func ratioTable(s *harness.Summary) table {
 	t := table{{"our time over the rival's", "geometric mean", "faster on", "worst", "on"}}
-	add := func(title string, r *bench.Ratios) {
+	add := func(title string, r *harness.Ratios) {
 		if r.Count > 0 {
 			t = append(t, []string{title, fmt.Sprintf("%.3f", r.Mean()), fmt.Sprintf("%d of %d", r.Wins, r.Count), fmt.Sprintf("%.2f", r.Worst), r.WorstName})
 		}
 	}
+	add("step", &s.Step)
+	add("single solve", &s.Single)
+	add("unchecked step, against "+harness.Simplicial, &s.Unchecked)
+	add("the same, under 10 entries per column of L", &s.Thin)
 	add("refactorization", &s.Factor)
 	add("total", &s.Total)
 	add("total, against the refactorization's rival", &s.SameRival)
 	return t
 }
 
-func memoryTable(s *bench.Summary) table {
+func memoryTable(s *harness.Summary) table {
 	t := table{{"largest factors", "pivoting", "peak MiB", "MUMPS MiB", "ratio", "growth MiB", "predicted MiB", "ratio"}}
 	for _, m := range s.Memory {
 		t = append(t, []string{
@@ -110,12 +132,12 @@ func memoryTable(s *bench.Summary) table {
 	return t
 }
 
-func writeFailures(b *strings.Builder, records []bench.Record, s *bench.Summary) {
+func writeFailures(b *strings.Builder, records []harness.Record, s *harness.Summary) {
 	if len(s.Unsolved) > 0 {
-		fmt.Fprintf(b, "\nNot solved by %s, and left out of the means:\n", bench.Own)
+		fmt.Fprintf(b, "\nNot solved by %s, and left out of the means:\n", harness.Own)
 	}
 	for _, r := range records {
-		if r.Status != bench.OK {
+		if r.Status != harness.OK {
 			fmt.Fprintf(b, "- %s\n", plain(fmt.Sprintf("%s (%s): %s", r.Name, r.Status, r.Error)))
 		}
 	}
@@ -124,7 +146,7 @@ func writeFailures(b *strings.Builder, records []bench.Record, s *bench.Summary)
 	}
 }
 
-func writeVersions(b *strings.Builder, records []bench.Record) {
+func writeVersions(b *strings.Builder, records []harness.Record) {
 	var lines []string
 	for _, record := range records {
 		for _, r := range record.Results() {
