@@ -110,6 +110,7 @@ func (s *solver) invertOnTeam(parts ldl.Parts) {
 func (s *solver) invert(parts ldl.Parts) {
 	if parts&ldl.Forward != 0 {
 		s.forward()
+		s.passToBorder()
 	}
 	if parts&ldl.Diagonal != 0 {
 		for _, m := range s.group {

@@ -16,7 +16,10 @@ const rootThreshold = 0.3
 func (fr *front) eliminateThreshold(m *delays) error {
 	f, p, k := fr.factor, &fr.pivoter, fr.panel.Cols
 	test := pivotTest{u: f.settings.Threshold, zero: f.settings.Zero, rows: dense.Lanes * fr.panel.Strips}
-	root := fr.plan.Parent < 0 || f.Plan.IsKept(&f.Plan.Fronts[fr.plan.Parent])
+	root := fr.plan.Rows == 0 // the roots of a plan.Part have a parent elsewhere
+	if fr.plan.Parent >= 0 {
+		root = f.Plan.IsKept(&f.Plan.Fronts[fr.plan.Parent])
+	}
 	if root {
 		test.u, test.rows = max(test.u, rootThreshold), dense.Pad(k)
 	}

@@ -39,30 +39,42 @@ func (f *Factors) places() (where []place, order []int32) {
 // Entries returns the number of nonzeros in L, with its diagonal, and the largest
 // magnitude below that diagonal.
 func (f *Factors) Entries() (nnz int64, largest float64) {
-	nnz = int64(f.Plan.N - f.Plan.Kept)
-	count := func(values []float64) {
-		for _, v := range values {
-			if v != 0 {
-				nnz++
-				largest = Larger(largest, v)
-			}
-		}
-	}
+	t := Tally{NNZ: int64(f.Plan.N - f.Plan.Kept)}
 	for j := range f.Plan.Thin {
-		count(f.Slots[f.Plan.SlotPtr[j]+1 : f.Plan.SlotPtr[j+1]])
+		t.add(f.Slots[f.Plan.SlotPtr[j]+1 : f.Plan.SlotPtr[j+1]])
 	}
 	for i := range int32(len(f.Plan.Fronts)) {
 		l, _ := f.PanelOf(i)
-		for s := range l.Strips {
-			strip := l.Data[l.Offset(s):l.Offset(s+1)]
-			whole := min(l.Cols, dense.Lanes*s)
-			count(strip[:dense.Lanes*whole])
-			for j := whole; j < l.Width(s); j++ {
-				count(strip[dense.Lanes*j+j&7+1 : dense.Lanes*(j+1)])
-			}
+		t.AddPanel(&l)
+	}
+	return t.NNZ, t.Largest
+}
+
+// Tally counts nonzeros, and finds the largest magnitude among them.
+type Tally struct {
+	NNZ     int64
+	Largest float64
+}
+
+func (t *Tally) add(values []float64) {
+	for _, v := range values {
+		if v != 0 {
+			t.NNZ++
+			t.Largest = Larger(t.Largest, v)
 		}
 	}
-	return nnz, largest
+}
+
+// AddPanel counts the entries below the diagonal of l.
+func (t *Tally) AddPanel(l *dense.Panel) {
+	for s := range l.Strips {
+		strip := l.Data[l.Offset(s):l.Offset(s+1)]
+		whole := min(l.Cols, dense.Lanes*s)
+		t.add(strip[:dense.Lanes*whole])
+		for j := whole; j < l.Width(s); j++ {
+			t.add(strip[dense.Lanes*j+j&7+1 : dense.Lanes*(j+1)])
+		}
+	}
 }
 
 // Difference reads L1 and L2 off L, D and E. order is the ordering that the plan

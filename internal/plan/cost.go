@@ -79,7 +79,7 @@ func (p *Plan) SolveSize() int64 { return solveVectors*int64(p.N) + int64(len(p.
 
 // SharedArenaSize is ArenaSize with room for the subtrees that are in progress side by side.
 func (p *Plan) SharedArenaSize(workers int) int64 {
-	return int64(float64(p.ArenaSize) * (1 + 0.9*math.Sqrt(math.Log2(float64(workers)))))
+	return max(int64(float64(p.ArenaSize)*(1+0.9*math.Sqrt(math.Log2(float64(workers))))), p.LeastArena)
 }
 
 // ColumnFlops is Σ count² over the first k columns of a dense front of order m.

@@ -44,6 +44,10 @@ type Plan struct {
 	MaxBlock  int64   // values in the largest block of L·D
 	Work      float64 // the estimated cycles of all the fronts
 	MaxDegree int     // off-diagonal entries in the longest row of A
+
+	// For a Part.
+	Open       []int32 // the roots that have rows in the border
+	LeastArena int64   // values to provide in the arena, which the fronts above then use
 }
 
 // Front is a supernode: columns of L that are stored, and factored, as one
