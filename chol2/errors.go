@@ -6,6 +6,7 @@ import (
 
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/pages"
+	"github.com/diffchol/diffchol/internal/refine"
 )
 
 // The causes of failure, for [errors.Is]. Values that are not finite get a
@@ -42,24 +43,25 @@ type AccuracyError struct {
 	Tolerance     float64   // what was asked for
 	X             []float64 // the best solutions found, for callers who can use them
 
-	inconsistent bool // A is singular, and b outside its range
-	runaway      bool // the backward error is small only because x is huge
+	verdict refine.Verdict
 }
 
 func (e *AccuracyError) Error() string {
-	switch {
-	case e.inconsistent:
+	switch e.verdict {
+	case refine.Inconsistent:
 		return fmt.Sprintf("%v (backward error %.2g)", ErrInconsistent, e.BackwardError)
-	case e.runaway && e.BackwardError <= e.Tolerance:
+	case refine.Runaway:
 		return fmt.Sprintf("chol2: the solution grows without fitting the right-hand side (backward error %.2g); "+
 			"the matrix may be singular, which threshold pivoting can tell", e.BackwardError)
+	case refine.RowUnsolved:
+		return fmt.Sprintf("chol2: some rows are not solved, and larger ones hide that from the backward error of %.2g", e.BackwardError)
 	}
 	return fmt.Sprintf("chol2: the solve reached a backward error of %.2g, not %.2g", e.BackwardError, e.Tolerance)
 }
 
 // Is matches [ErrInaccurate], and [ErrInconsistent] where that is the cause.
 func (e *AccuracyError) Is(target error) bool {
-	return target == ErrInaccurate || target == ErrInconsistent && e.inconsistent
+	return target == ErrInaccurate || target == ErrInconsistent && e.verdict == refine.Inconsistent
 }
 
 // MemoryError reports work that was refused because it needs more memory than

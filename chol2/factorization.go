@@ -9,6 +9,7 @@ import (
 	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/pages"
+	"github.com/diffchol/diffchol/internal/refine"
 )
 
 // Factorization holds the factors of one matrix, and the storage to factor others
@@ -98,7 +99,7 @@ func (f *Factorization) SetZeroTolerance(tol float64) error {
 	if err := ldl.CheckSize("ZeroTolerance", tol); err != nil {
 		return invalid("%v", err)
 	}
-	return f.set(func() { f.settings.Zero = cmp.Or(tol, defaultZero) })
+	return f.set(func() { f.settings.Zero = cmp.Or(tol, refine.DefaultZero) })
 }
 
 // SetTolerance changes [Options.Tolerance] for later solves. Zero means the default.

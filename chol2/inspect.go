@@ -10,6 +10,7 @@ import (
 
 	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/refine"
 )
 
 // Analysis returns the analysis that f uses, or nil if it has none yet.
@@ -22,30 +23,33 @@ func (f *Factorization) Analysis() *Analysis {
 // Inertia counts eigenvalues by sign. The rank is Positive + Negative.
 type Inertia struct {
 	Positive, Negative, Zero int
-	// Exact says that the counts are those of A, with zeros as
-	// [Options.ZeroTolerance] defines them. Otherwise they are those of A + E.
+	// Exact says that the counts have been checked against A itself, by randomized
+	// tests that pass wrongly about once in a million. An eigenvalue counts as zero
+	// only if changes in the entries of A as small as their rounding errors make it
+	// so; see [Options.ZeroTolerance]. Without Exact the counts are those of the
+	// factors: of A + E, or of a matrix so near to singular that they cannot tell.
 	Exact bool
 }
 
-// Inertia returns the inertia of the factors, or the zero value if there are none.
-// On the static path the first call after a factorization may cost a few solves,
-// to prove that the counts are exact.
-func (f *Factorization) Inertia() Inertia {
-	c, err := f.acquire(context.Background())
-	if err != nil {
-		return Inertia{}
-	}
-	defer f.mu.RUnlock()
-	return c.inertia()
+// Inertia returns the inertia, or the zero value if there are no factors. The first
+// call after a factorization may cost a few solves, to check it. Under [PivotAuto] it
+// is [Factorization.ExactInertia], with the counts of the static factors if that fails.
+func (f *Factorization) Inertia() (in Inertia) {
+	_ = f.ask(context.Background(), func(c *factors) (bool, error) {
+		in = c.inertia()
+		return !in.Exact && f.mayEscalate(c), nil
+	})
+	return in
 }
 
 func (c *factors) inertia() Inertia {
 	s := &c.Summary
-	return Inertia{s.Positive, s.Negative, s.Zero, c.isExact()}
+	return Inertia{s.Positive, s.Negative, s.Zero, c.Exact()}
 }
 
 // ExactInertia returns the inertia of A itself. If static factors cannot give it,
-// f moves to threshold pivoting, even under [PivotStatic].
+// f moves to threshold pivoting, even under [PivotStatic]. If that cannot decide
+// either, the result has the likeliest counts, and Exact is false.
 func (f *Factorization) ExactInertia(ctx context.Context) (in Inertia, err error) {
 	err = f.ask(ctx, func(c *factors) (bool, error) {
 		in = c.inertia()
@@ -56,8 +60,8 @@ func (f *Factorization) ExactInertia(ctx context.Context) (in Inertia, err error
 
 // CheckInertia returns nil if A has the given numbers of positive and negative
 // eigenvalues and no others, [ErrSingular] if it has a zero eigenvalue, and else
-// [ErrWrongInertia]. The answer is always A's own: if static factors cannot give
-// it, f moves to threshold pivoting, even under [PivotStatic].
+// [ErrWrongInertia]. It goes by [Factorization.ExactInertia], and answers by the
+// likeliest counts where those are not exact.
 func (f *Factorization) CheckInertia(ctx context.Context, positive, negative int) error {
 	in, err := f.ExactInertia(ctx)
 	switch {
@@ -118,7 +122,7 @@ func (f *Factorization) LogDet(ctx context.Context) (log, sign float64, err erro
 	const growth = 1e4 // of the equilibrated pivots; each digit of it costs one
 	err = f.ask(ctx, func(c *factors) (bool, error) {
 		log, sign = c.LogDet()
-		return f.mayEscalate(c) && (c.Summary.Perturbed || c.Summary.Largest > growth || !c.isExact()), nil
+		return f.mayEscalate(c) && (c.Summary.Perturbed || c.Summary.Largest > growth || !c.Exact()), nil
 	})
 	if err != nil {
 		return 0, 0, err
@@ -135,9 +139,15 @@ func (f *Factorization) Cond(ctx context.Context) (cond float64, err error) {
 			cond = math.Inf(1)
 			return false, nil
 		}
+		if f.mayEscalate(c) && !c.Exact() {
+			return true, nil
+		}
 		cond, err = c.Condition(ctx, func(x []float64) error {
-			_, err := c.solve(ctx, x, x, f.opts.Tolerance, f.opts.MaxRefinement)
-			return err
+			out, err := c.Solve(ctx, x, x, refine.Request{Tolerance: f.opts.Tolerance, MaxSteps: f.opts.MaxRefinement})
+			if err != nil || out.Verdict == refine.Runaway && c.Method == ldl.Threshold { // a huge x is the answer here
+				return err
+			}
+			return solveError(out, f.opts.Tolerance, x)
 		})
 		if errors.Is(err, ErrOverflow) {
 			cond = math.Inf(1)

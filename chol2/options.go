@@ -9,6 +9,7 @@ import (
 
 	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/refine"
 )
 
 // Ordering names a way to order the columns.
@@ -124,10 +125,11 @@ type Options struct {
 	// Threshold is u in (0, 0.5]: threshold pivoting keeps |L| ≤ 1/u in the
 	// equilibrated factors. The default is 0.01. More is steadier but adds fill.
 	Threshold float64
-	// ZeroTolerance: threshold pivoting counts a zero eigenvalue for each column
-	// of the equilibrated matrix that elimination leaves with no entry above it,
-	// and for each pivot below 1e-7 that a change in that matrix of 1/200 of it
-	// could cancel. The default is 1e-12.
+	// ZeroTolerance decides which eigenvalues count as zero: those that a small relative
+	// change in each entry of A makes zero. With the default, 1e-12, small means 5e-15,
+	// and up to 5e-14 for an inertia that is not exact, so that no matrix of condition
+	// below 1e12 is called singular. A tolerance well above the default is itself the
+	// size of the change. No scaling of A affects this.
 	ZeroTolerance float64
 
 	// Signs, if not nil, is the sign expected of each column's pivot: +1, −1, or 0
@@ -151,7 +153,9 @@ type Options struct {
 	// Consistent vouches that every right-hand side is A·x for some x, but for
 	// rounding. If that x is nearly a null vector of a singular A, b is mostly
 	// rounding error and would get [ErrInconsistent]. With Consistent, a solve adds
-	// whatever null vector brings the backward error within the tolerance.
+	// the null vector that explains it. It explains no more than an error of
+	// 1e-12·|A|·(|x| + 1) in b, which covers null vectors with entries up to about 1e4.
+	// A right-hand side further from the range of A is refused all the same.
 	Consistent bool
 
 	// Reclaim, if not nil, is called when much garbage has been left and large
@@ -165,7 +169,6 @@ const (
 	defaultFactorizations = 10
 	defaultThreshold      = 0.01
 	maxThreshold          = 0.5
-	defaultZero           = 1e-12
 	defaultTolerance      = 1e-14
 	defaultRefinement     = 100
 )
@@ -184,7 +187,7 @@ func (o *Options) resolve(n int) (Options, error) {
 	r.Factorizations = cmp.Or(r.Factorizations, defaultFactorizations)
 	r.Threads = cmp.Or(r.Threads, runtime.GOMAXPROCS(0))
 	r.Threshold = cmp.Or(r.Threshold, defaultThreshold)
-	r.ZeroTolerance = cmp.Or(r.ZeroTolerance, defaultZero)
+	r.ZeroTolerance = cmp.Or(r.ZeroTolerance, refine.DefaultZero)
 	r.Delta = cmp.Or(r.Delta, max(ldl.DefaultDelta, r.PivotFloor))
 	r.Tolerance = cmp.Or(r.Tolerance, defaultTolerance)
 	r.MaxRefinement = cmp.Or(r.MaxRefinement, defaultRefinement)

@@ -34,7 +34,8 @@ func (f *Factorization) factorThreshold(ctx context.Context, c *factors, s *ldl.
 	if err := attempt(c.budget); !errors.Is(err, ldl.ErrBudget) {
 		return err
 	}
-	paired, err := f.analysis.pairedPlan(ctx, c.engine.Pairs(f.input.matrix), &f.opts)
+	mate := c.engine.Pairs(f.input.matrix)
+	paired, err := f.analysis.pairedPlan(ctx, mate, &f.opts)
 	if err != nil {
 		return err
 	}
@@ -43,9 +44,7 @@ func (f *Factorization) factorThreshold(ctx context.Context, c *factors, s *ldl.
 		err = attempt(cost)
 	}
 	if errors.Is(err, ldl.ErrBudget) {
-		garbage := c.engine.Bytes()
-		c.engine.Follow(paired)
-		f.opts.reclaim(garbage, f.analysis.tree)
+		f.replan(c, paired, mate)
 		err = attempt(0)
 	}
 	if err == nil {
@@ -75,4 +74,12 @@ func (an *Analysis) pairedPlan(ctx context.Context, mate []int32, o *Options) (*
 		return nil, err
 	}
 	return plan.New(opaque.Open(whole), treeOf(paired), plan.Options{Mate: mate}), nil
+}
+
+// replan gives up the factors of c for another plan, which has the given pairs.
+func (f *Factorization) replan(c *factors, layout *plan.Plan, mate []int32) {
+	garbage := c.engine.Bytes()
+	c.engine.Follow(layout)
+	c.mate = mate
+	f.opts.reclaim(garbage, f.analysis.tree)
 }

@@ -2,6 +2,7 @@ package chol2
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -85,12 +86,21 @@ func (s *Schur) Factorize(ctx context.Context, a *csc.Symmetric) error {
 	}
 	settings := an.opts.settings()
 	settings.Method, settings.Scaling = ldl.Threshold, ldl.Matched
-	m := ldl.NewMatrix(an.colPtr, an.rowIdx, values)
-	if err = s.engine.Factorize(ctx, m, &settings); err == nil {
-		s.factor.Adopt(m, refine.Settings{Zero: settings.Zero})
-	}
-	if err == nil && s.factor.Summary.Zero > 0 {
-		err = ldl.ErrSingular
+	m, zero := ldl.NewMatrix(an.colPtr, an.rowIdx, values), settings.Zero
+	for _, settings.Zero = range []float64{zero, keptSmall} { // the second if the engine's zeros are in doubt
+		if err = s.engine.Factorize(ctx, m, &settings); errors.Is(err, ldl.ErrSingular) {
+			continue
+		} else if err != nil {
+			break
+		}
+		s.factor.Adopt(m, zero, settings.MemoryLimit)
+		var remedy refine.Remedy
+		if remedy, err = s.factor.Settle(ctx, false); err == nil && s.factor.Summary.Zero > 0 {
+			err = ldl.ErrSingular
+		}
+		if !remedy.KeepSmall {
+			break
+		}
 	}
 	if s.valid = err == nil; !s.valid {
 		return fmt.Errorf("eliminating the indices outside the Schur complement: %w", publicError(err, &an.opts, 0))
@@ -118,7 +128,7 @@ func (s *Schur) Inertia() Inertia {
 	if !s.valid {
 		return Inertia{}
 	}
-	return Inertia{Positive: s.factor.Summary.Positive, Negative: s.factor.Summary.Negative, Exact: true}
+	return Inertia{Positive: s.factor.Summary.Positive, Negative: s.factor.Summary.Negative, Exact: s.factor.Exact()}
 }
 
 // forward checks the arguments of Reduce or Expand, and returns F⁻¹·b.

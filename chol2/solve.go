@@ -7,13 +7,17 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/refine"
 )
 
 // SolveInfo describes a solve, over all its right-hand sides.
 type SolveInfo struct {
 	BackwardError float64 // the greatest ‖b − Ax‖∞ / (‖A‖∞‖x‖∞ + ‖b‖∞)
 	Steps         int     // the most steps of refinement
-	// ComponentwiseError is the greatest |b − Ax|ᵢ / (|A||x| + |b|)ᵢ.
+	// ComponentwiseError is the greatest |b − Ax|ᵢ / (|A||x| + |b|)ᵢ. Where that misses
+	// the tolerance, rows in which x is all but zero add ‖Aᵢ‖₁‖x‖∞ to the divisor.
 	ComponentwiseError float64
 	Residual           float64 // the greatest ‖b − Ax‖∞ / ‖b‖∞
 }
@@ -21,50 +25,73 @@ type SolveInfo struct {
 // autoSteps is the refinement after which PivotAuto gives up on static factors.
 const autoSteps = 20
 
-// Solve sets x to the solution of A·x = b, refined against A until its backward
-// error is within [Options.Tolerance]. b holds one right-hand side of length n, or
-// several one after another, and x is as long. They may be the same slice.
-// Several are faster together than apart, and get the same bits.
+// Solve sets x to the solution of A·x = b, refined against A. b holds one right-hand
+// side of length n, or several one after another, and x is as long. They may be the
+// same slice. Several are faster together than apart, and get the same bits.
 //
-// If A is singular, x is one of the solutions. A solve that misses the tolerance
-// returns an [AccuracyError]; with [PivotAuto] it has tried threshold pivoting
-// first. On any error x is unchanged.
+// A nil error says that the backward error is within [Options.Tolerance], and that it
+// is not so merely because x is huge or other rows are: either A has been found
+// nonsingular, or b lies in its range but for rounding. In the second case x is one
+// of the solutions. Refinement also aims to bring the componentwise error within the
+// tolerance and, however ill-conditioned a nonsingular A is, the error in x within
+// 2000 tolerances.
+//
+// Any other solve returns an [AccuracyError]; with [PivotAuto] it has tried threshold
+// pivoting first. On any error x is unchanged.
 func (f *Factorization) Solve(ctx context.Context, x, b []float64) (info SolveInfo, err error) {
 	err = f.ask(ctx, func(c *factors) (doubt bool, err error) {
-		if err := f.checkVectors(x, b); err != nil {
-			return false, err
-		}
-		steps := f.opts.MaxRefinement
-		if f.mayEscalate(c) {
-			steps = min(steps, autoSteps)
-		}
-		buffer := f.results.Get()
-		defer f.results.Put(buffer)
-		result := resize(buffer, len(b))
-		if info, err = c.solve(ctx, result, b, f.opts.Tolerance, steps); err == nil {
-			copy(x, result)
-		}
-		return f.mayEscalate(c) && (errors.Is(err, ErrInaccurate) || errors.Is(err, ErrOverflow)), err
+		info, doubt, err = f.solveWith(ctx, c, x, b, f.mayEscalate(c))
+		return doubt, err
 	})
+	if _, refused := errors.AsType[*MemoryError](err); !refused {
+		return info, err
+	}
+	// There is no room for threshold pivoting, but the static factors may do.
+	if f.ask(ctx, func(c *factors) (_ bool, err error) {
+		info, _, err = f.solveWith(ctx, c, x, b, false)
+		return false, err
+	}) == nil {
+		return info, nil
+	}
 	return info, err
 }
 
-func (c *factors) solve(ctx context.Context, x, b []float64, tol float64, steps int) (SolveInfo, error) {
-	out, err := c.Solve(ctx, x, b, tol, steps)
-	info := SolveInfo{BackwardError: out.BackwardError, Steps: out.Steps}
+// solveWith is Solve by the given factors. If they are provisional, it leaves x alone
+// and reports doubt wherever threshold pivoting may do better.
+func (f *Factorization) solveWith(ctx context.Context, c *factors, x, b []float64, provisional bool) (info SolveInfo, doubt bool, err error) {
+	if err := f.checkVectors(x, b); err != nil {
+		return info, false, err
+	}
+	request := refine.Request{Tolerance: f.opts.Tolerance, MaxSteps: f.opts.MaxRefinement, Consistent: f.opts.Consistent, Provisional: provisional}
+	if provisional {
+		request.MaxSteps = min(request.MaxSteps, autoSteps)
+	}
+	buffer := f.results.Get()
+	defer f.results.Put(buffer)
+	result := resize(buffer, len(b))
+	out, err := c.Solve(ctx, result, b, request)
+	if err != nil || provisional && out.Verdict != refine.Solved {
+		return info, err == nil, err
+	}
+	if err = solveError(out, request.Tolerance, result); err == nil {
+		copy(x, result)
+	}
+	return infoOf(out), false, err
+}
+
+func infoOf(out refine.Outcome) SolveInfo {
+	return SolveInfo{out.BackwardError, out.Steps, out.Componentwise, out.Residual}
+}
+
+// solveError returns the error, if any, for an outcome with the solutions x.
+func solveError(out refine.Outcome, tol float64, x []float64) error {
 	switch {
-	case err != nil:
-		return SolveInfo{}, err
-	case !(info.BackwardError <= math.MaxFloat64):
-		return info, ErrOverflow
-	case info.BackwardError <= tol && !out.Unexplained:
-		return info, nil
+	case !ldl.Finite(out.BackwardError):
+		return ErrOverflow
+	case out.Verdict <= refine.Doubtful:
+		return nil
 	}
-	singular := c.Summary.Zero > 0
-	return info, &AccuracyError{
-		BackwardError: info.BackwardError, Tolerance: tol, X: slices.Clone(x),
-		inconsistent: out.Unexplained && singular, runaway: out.Unexplained && !singular,
-	}
+	return &AccuracyError{BackwardError: out.BackwardError, Tolerance: tol, X: slices.Clone(x), verdict: out.Verdict}
 }
 
 // checkVectors requires that x and b be alike and hold whole columns.

@@ -42,15 +42,14 @@ type state struct {
 type factors struct {
 	*refine.System
 	engine ldl.Engine
-	budget float64 // for threshold pivoting: see delayBudget
 
-	// trusted describes the latest static factors that were certified, if any.
-	trusted ldl.Summary
+	// What threshold pivoting has learnt.
+	budget    float64 // see delayBudget
+	mate      []int32 // the pairs that the plan keeps together, or nil
+	keepSmall bool    // whether the engine has dropped a column that was not zero
 
-	// Facts that are found on first request.
-	mu             sync.Mutex
-	checked, exact bool
-	nnz            int64 // 0 until counted
+	mu  sync.Mutex
+	nnz int64 // 0 until counted
 }
 
 // answering returns the factors that solves and queries use, or nil.
@@ -103,7 +102,7 @@ func (f *Factorization) refactorize(ctx context.Context) error {
 	if s.next == ldl.Static {
 		err := f.factor(ctx, &s.static, ldl.Static)
 		switch auto := f.opts.Pivoting == PivotAuto; {
-		case err == nil && (!auto || s.static.trust()):
+		case err == nil && (!auto || s.static.isCholesky() || s.static.Exact()):
 			return f.enter(phaseStatic)
 		case err != nil && (!auto || !errors.Is(err, ErrOverflow)):
 			return err
@@ -182,47 +181,24 @@ func (f *Factorization) factor(ctx context.Context, storage **factors, method ld
 	if method == ldl.Threshold && f.state.static != nil {
 		held = f.state.static.engine.Bytes()
 	}
-	c.checked, c.nnz = false, 0
+	c.nnz = 0
 	s.Method, s.MemoryLimit = method, max(f.opts.memoryLimit()-held, 1)
-	if method == ldl.Static {
-		s.Scaling = ldl.Equilibrated
-		err = c.engine.Factorize(ctx, f.input.matrix, s)
+	if method == ldl.Threshold {
+		err = f.factorAndSettle(ctx, c, *s)
 	} else {
-		s.Scaling = ldl.Matched
-		err = f.factorThreshold(ctx, c, s)
+		s.Scaling = ldl.Equilibrated
+		if err = c.engine.Factorize(ctx, f.input.matrix, s); err == nil {
+			c.Adopt(f.input.matrix, s.Zero, s.MemoryLimit)
+		}
 	}
-	if err != nil {
-		return publicError(err, &f.opts, held)
-	}
-	c.Adopt(f.input.matrix, refine.Settings{Zero: s.Zero, Consistent: f.opts.Consistent, MemoryLimit: s.MemoryLimit})
-	return nil
+	return publicError(err, &f.opts, held)
 }
 
-// trust decides whether PivotAuto keeps static factors. Certifying them costs a
-// solve or more, so factors no worse than the last certified ones pass on credit.
-// Solve and Inertia still check their own results.
-func (c *factors) trust() bool {
-	const slack = 100
-	now, before := &c.Summary, &c.trusted
-	if now.Regularized <= before.Regularized && !c.Doubtful() &&
-		now.Smallest >= before.Smallest/slack && now.Largest <= before.Largest*slack {
-		return true
-	}
-	if !c.isExact() {
-		return false
-	}
-	c.trusted = *now
-	return true
-}
-
-// isExact reports whether D has the inertia of A.
-func (c *factors) isExact() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if !c.checked {
-		c.checked, c.exact = true, c.Exact()
-	}
-	return c.exact
+// isCholesky reports whether the factors are static, with E = 0 and pivots of one
+// sign. Those are stable, so their certificate can wait until it is needed.
+func (c *factors) isCholesky() bool {
+	s := &c.Summary
+	return c.Method == ldl.Static && !s.Perturbed && (s.Positive == 0 || s.Negative == 0)
 }
 
 // ask puts a question to the factors that answer, under the read lock. If they are

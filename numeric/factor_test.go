@@ -59,7 +59,10 @@ func naturalOrder(context.Context, *ordering.Graph, *ordering.Options) ([]int, e
 // checked returns the factors of s, with their rank decided, for refined solves.
 func (s *setup) checked(f *factor) *refine.System {
 	system := refine.New(f)
-	system.Adopt(s.matrix, refine.Settings{Zero: f.settings.Zero})
+	system.Adopt(s.matrix, f.settings.Zero, 0)
+	if f.Method == ldl.Threshold {
+		_, _ = system.Settle(context.Background(), false) // which fails only if cancelled
+	}
 	return system
 }
 
@@ -156,7 +159,7 @@ func checkFactors(t *testing.T, a testutil.Symmetric, maxThin int, s *ldl.Settin
 	}
 	if steps >= 0 {
 		b, x := a.Times(testutil.Normal(rand.New(rand.NewPCG(1, 1)), a.N)), make([]float64, a.N)
-		if _, err := su.checked(f).Solve(t.Context(), x, b, 1e-14, steps); err != nil {
+		if _, err := su.checked(f).Solve(t.Context(), x, b, refine.Request{Tolerance: 1e-14, MaxSteps: steps}); err != nil {
 			t.Fatal(err)
 		}
 		if e := a.BackwardError(x, b); !(e <= 1e-14) {
@@ -335,7 +338,7 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 				t.Fatal(err)
 			}
 			x := make([]float64, len(b))
-			if _, err := su.checked(f).Solve(t.Context(), x, b, 1e-14, 1); err != nil {
+			if _, err := su.checked(f).Solve(t.Context(), x, b, refine.Request{Tolerance: 1e-14, MaxSteps: 1}); err != nil {
 				t.Fatal(err)
 			}
 			if threads == 1 {

@@ -71,46 +71,6 @@ func (m *Matrix) Merged() Matrix {
 	return out
 }
 
-// SubtractProduct computes r −= S·A·S·x. Scaling each entry before it is used
-// keeps subnormal and huge matrices at full precision.
-func (m *Matrix) SubtractProduct(r, scale, x []float64) {
-	r, x = r[:len(scale)], x[:len(scale)]
-	for j, sj := range scale {
-		d, rows, values := m.Split(j)
-		xj := x[j]
-		sum := d * sj * sj * xj
-		values = values[:len(rows)]
-		for k, i := range rows {
-			v := values[k] * sj * scale[i]
-			sum += v * x[i]
-			r[i] -= v * xj
-		}
-		r[j] -= sum
-	}
-}
-
-// SubtractProductCarefully is SubtractProduct with compensated sums (Kahan, 1965).
-// low is scratch space.
-func (m *Matrix) SubtractProductCarefully(r, low, scale, x []float64) {
-	add := func(sum, low, term float64) (float64, float64) {
-		term += low
-		next := sum + term
-		return next, term - (next - sum)
-	}
-	clear(low)
-	for j, sj := range scale {
-		d, rows, values := m.Split(j)
-		xj := x[j]
-		sum, rest := add(r[j], low[j], -d*sj*sj*xj)
-		for k, i := range rows {
-			v := values[k] * sj * scale[i]
-			sum, rest = add(sum, rest, -v*x[i])
-			r[i], low[i] = add(r[i], low[i], -v*xj)
-		}
-		r[j] = sum + rest
-	}
-}
-
 // CheckEntry refuses a value for stored entry e that is not finite.
 func (m *Matrix) CheckEntry(e int, value float64) error {
 	if Finite(value) {

@@ -63,7 +63,7 @@ func frontSpan(f *Front) float64 {
 // Values per column: of the factorization, and of a solve with one step of refinement.
 const (
 	factorVectors = 5
-	solveVectors  = 7
+	solveVectors  = 8
 )
 
 // Memory returns the bytes that a plan, its factors and one solve take on a team of

@@ -15,10 +15,8 @@ const (
 	cachedEntries = 1 << 18
 )
 
-// Solve sets each column of x to the best solution of A·x = b that at most maxSteps
-// steps of Krylov refinement find, stopping once its backward error is well within
-// tol. It returns the worst outcome. b must be finite, and may be x.
-func (f *System) Solve(ctx context.Context, x, b []float64, tol float64, maxSteps int) (worst Outcome, err error) {
+// Solve is [Solver.Solve] for each column of x and b. It returns the worst outcome.
+func (f *System) Solve(ctx context.Context, x, b []float64, request Request) (worst Outcome, err error) {
 	n := f.Plan.N
 	for width := n * f.groupSize(); len(b) > 0 && err == nil; {
 		if err := ctx.Err(); err != nil {
@@ -28,19 +26,15 @@ func (f *System) Solve(ctx context.Context, x, b []float64, tol float64, maxStep
 		end := min(width, len(b))
 		if end == n {
 			s := f.acquire()
-			out, err = s.solve(ctx, x[:n], b[:n], tol, maxSteps)
+			out, err = s.Solver.Solve(ctx, x[:n], b[:n], request)
 			s.release()
 		} else {
-			out, err = f.solveTogether(ctx, x[:end], b[:end], tol, maxSteps)
+			out, err = f.solveTogether(ctx, x[:end], b[:end], request)
 		}
-		worst.include(out)
+		worst.Include(out)
 		x, b = x[end:], b[end:]
 	}
 	return worst, err
-}
-
-func (o *Outcome) include(other Outcome) {
-	*o = Outcome{max(o.BackwardError, other.BackwardError), max(o.Steps, other.Steps), o.Unexplained || other.Unexplained}
 }
 
 // groupSize keeps the vectors of a group smaller than L, and within the memory limit.
@@ -49,7 +43,7 @@ func (f *System) groupSize() int {
 	if room < cachedEntries {
 		return 1
 	}
-	if limit := f.settings.MemoryLimit; limit > 0 {
+	if limit := f.memoryLimit; limit > 0 {
 		room = max(min(room, (limit-f.engine.Bytes())/8), 0)
 	}
 	return int(min(1+room/f.Plan.SolveSize(), maxGroup))
@@ -58,20 +52,21 @@ func (f *System) groupSize() int {
 // solveTogether reads L once for several columns. Each solve runs as a coroutine
 // that pauses whenever it needs the inverse, which is then applied for all that
 // wait. So each takes the very steps that it would take alone.
-func (f *System) solveTogether(ctx context.Context, x, b []float64, tol float64, maxSteps int) (worst Outcome, err error) {
+func (f *System) solveTogether(ctx context.Context, x, b []float64, request Request) (worst Outcome, err error) {
 	type member struct {
-		solver *solver
+		solver *workspace
 		resume func() (struct{}, bool)
 	}
 	var members []member
+	f.certified() // now, as a solve must not pause while it holds the lock on a fact
 	for at, n := 0, f.Plan.N; at < len(b); at += n {
 		s := f.acquire()
 		defer s.release()
 		resume, stop := iter.Pull(func(wait func(struct{}) bool) {
 			s.wait = wait
-			out, failure := s.solve(ctx, x[at:at+n], b[at:at+n], tol, maxSteps)
+			out, failure := s.Solver.Solve(ctx, x[at:at+n], b[at:at+n], request)
 			s.wait, err = nil, cmp.Or(err, failure)
-			worst.include(out)
+			worst.Include(out)
 		})
 		defer stop()
 		members = append(members, member{s, resume})

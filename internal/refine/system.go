@@ -1,5 +1,3 @@
-// Package refine checks factors against the matrix itself: it certifies their
-// inertia, decides the rank, and refines solutions.
 package refine
 
 import (
@@ -7,67 +5,135 @@ import (
 	"github.com/diffchol/diffchol/internal/pages"
 )
 
-// Settings are the caller's wishes.
-type Settings struct {
-	Zero        float64
-	Consistent  bool
-	MemoryLimit int64
-}
-
-// System is a matrix and its factors.
+// System is a matrix with the factors that an engine has made of it. After Adopt,
+// and Settle for pivoted factors, its other methods may be called concurrently.
+// If the plan keeps some columns unfactored, the matrix is the block of the others.
 type System struct {
 	*ldl.Factors
-	engine   ldl.Engine
-	matrix   ldl.Matrix
-	settings Settings
-	norms    norms
-	dropped  float64
-	solvers  pages.Pool[solver]
+	engine      ldl.Engine
+	matrix      ldl.Matrix
+	memoryLimit int64
+	facts       Facts
+
+	zeros     []int32 // the plan indices of the zero pivots
+	undecided bool    // whether Settle has left the rank in doubt
+
+	workspaces pages.Pool[workspace]
 }
 
 // New returns a System on the factors of e.
 func New(e ldl.Engine) *System { return &System{Factors: e.Factors(), engine: e} }
 
-// Adopt takes note that the engine has factored m.
-func (f *System) Adopt(m ldl.Matrix, s Settings) {
-	f.matrix, f.settings, f.norms.known = m, s, false
-	if f.Method == ldl.Threshold {
-		f.dropBlurred()
+// Adopt takes note that the engine has factored m. zero is the zero tolerance.
+func (f *System) Adopt(m ldl.Matrix, zero float64, memoryLimit int64) {
+	f.matrix, f.facts.Zero, f.memoryLimit, f.undecided = m, zero, memoryLimit, false
+	f.listZeros()
+}
+
+// listZeros must follow any change of the pivots.
+func (f *System) listZeros() {
+	f.facts.Forget()
+	f.zeros = f.zeros[:0]
+	for j := 0; len(f.zeros) < f.Summary.Zero; j++ {
+		if f.IsZero(j) {
+			f.zeros = append(f.zeros, int32(j))
+		}
 	}
 }
 
-func (f *System) tiny() bool {
-	return f.Method == ldl.Static && f.Summary.Floor < f.settings.Zero && f.Summary.Smallest <= f.settings.Zero
+// Exact reports whether D has the inertia of A. The first call may take some solves.
+func (f *System) Exact() bool { return !f.undecided && f.certified() }
+
+func (f *System) certified() bool {
+	w := f.acquire()
+	defer w.release()
+	return w.Certify()
 }
 
-// Doubtful reports whether a pivot may stand for a zero.
-func (f *System) Doubtful() bool { return f.tiny() }
-
-type solver struct {
+// workspace is a Solver and the Problem that it solves.
+type workspace struct {
 	*System
-	x     []float64
-	alone [1][]float64
-	refiner
+	*Solver
+	x     []float64    // by plan index
+	alone [1][]float64 // x, as a group
+	// wait, if set, has the driver of a group apply the inverse. See solveTogether.
 	wait func(struct{}) bool
 }
 
-func (f *System) acquire() *solver {
-	s := f.solvers.Get()
-	if s.System == nil {
-		s.System, s.x = f, pages.Make[float64](f.Plan.N)
-		s.alone[0] = s.x
+// acquire returns a workspace that no other solve is using.
+func (f *System) acquire() *workspace {
+	w := f.workspaces.Get()
+	if w.System == nil {
+		w.System, w.Solver, w.x = f, NewSolver((*problem)(w), &f.facts, f.Plan.N), pages.Make[float64](f.Plan.N)
+		w.alone[0] = w.x
 	}
-	return s
+	if w.null = nil; len(f.zeros) > 0 {
+		w.null = w
+	}
+	return w
 }
 
-func (s *solver) release() { s.solvers.Put(s) }
+func (w *workspace) release() { w.workspaces.Put(w) }
 
-func (s *solver) apply(parts ldl.Parts) { s.engine.Solve(parts, s.alone[:]) }
-
-func (s *solver) invert() {
-	if s.wait == nil {
-		s.apply(ldl.Whole)
+// apply inverts some parts of the factors on x.
+func (w *workspace) apply(parts ldl.Parts) {
+	if kept := w.x[w.Plan.N-w.Plan.Kept:]; len(kept) > 0 {
+		for _, part := range [...]ldl.Parts{ldl.Forward, ldl.Diagonal, ldl.Backward} {
+			clear(kept)
+			w.engine.Solve(parts&part, w.alone[:])
+		}
+	} else if parts == ldl.Whole && w.wait != nil {
+		w.wait(struct{}{})
 	} else {
-		s.wait(struct{}{})
+		w.engine.Solve(parts, w.alone[:])
 	}
+}
+
+func (w *workspace) permuteIn(r []float64) {
+	for k, j := range w.Plan.Perm {
+		w.x[k] = r[j]
+	}
+}
+
+func (w *workspace) permuteOut(z []float64) {
+	for k, j := range w.Plan.Perm {
+		z[j] = w.x[k]
+	}
+}
+
+// clearKept zeros a vector, by original index, in the columns that are not factored.
+func (w *workspace) clearKept(v []float64) {
+	for _, j := range w.Plan.Perm[w.Plan.N-w.Plan.Kept:] {
+		v[j] = 0
+	}
+}
+
+// problem is a workspace as a Problem.
+type problem workspace
+
+// longRow is the length of a row from which the rounding of a plain sum along it
+// can be as large as the residual that refinement aims for.
+const longRow = 1000
+
+func (p *problem) Scale() []float64 { return p.Factors.Scale }
+
+func (p *problem) Subtract(r, size, x []float64) {
+	if p.Plan.MaxDegree >= longRow {
+		p.SubtractPrecisely(r, size, x)
+		return
+	}
+	p.matrix.Subtract(r, size, p.Factors.Scale, x)
+	(*workspace)(p).clearKept(r)
+}
+
+func (p *problem) SubtractPrecisely(r, size, x []float64) {
+	p.matrix.SubtractPrecisely(r, size, p.x, p.Factors.Scale, x)
+	(*workspace)(p).clearKept(r)
+}
+
+func (p *problem) Invert(z, r []float64) {
+	w := (*workspace)(p)
+	w.permuteIn(r)
+	w.apply(ldl.Whole)
+	w.permuteOut(z)
 }

@@ -47,7 +47,7 @@ exits with status 1. A singular system is solved if it is consistent.`,
 	flags.StringVarP(&f.out, "out", "o", "", "write x to `FILE` as a Matrix Market array")
 	flags.TextVar(&f.pivoting, "pivoting", chol2.PivotAuto, "pivoting `strategy`: auto, static or threshold")
 	flags.Float64Var(&f.threshold, "threshold", 0.01, "pivot threshold `U`, at most 0.5; larger is more careful")
-	flags.Float64Var(&f.zeroTolerance, "zero-tolerance", 1e-12, "count a scaled pivot below `X` as zero")
+	flags.Float64Var(&f.zeroTolerance, "zero-tolerance", 1e-12, "count an eigenvalue as zero if relative changes in A of up to about `X` make it so")
 	flags.Float64Var(&f.tolerance, "tolerance", 1e-14, "refine to a backward error of `X`")
 	flags.IntVar(&f.maxRefinement, "max-refinement", 100, "take at most `N` steps of refinement")
 	flags.BoolVar(&f.logDet, "logdet", false, "report log|det A| and the determinant's sign")
@@ -104,6 +104,7 @@ func (a *app) solve(ctx context.Context, path string, f *solveFlags) (result, er
 	x, start := &matio.Dense{Rows: b.Rows, Cols: b.Cols, Data: make([]float64, len(b.Data))}, time.Now()
 	solved, err := factors.Solve(ctx, x.Data, b.Data)
 	r.SolveTime, r.BackwardError, r.Steps = since(start), number(solved.BackwardError), solved.Steps
+	r.Componentwise, r.Residual = number(solved.ComponentwiseError), number(solved.Residual)
 	r.describe(factors)
 	if e, ok := errors.AsType[*chol2.AccuracyError](err); ok {
 		r.BackwardError = number(e.BackwardError)

@@ -21,6 +21,8 @@ type solveResult struct {
 	TwoByTwo      int            `json:"two_by_two"`
 	Inertia       inertia        `json:"inertia"`
 	BackwardError number         `json:"backward_error"`
+	Componentwise number         `json:"componentwise_error"`
+	Residual      number         `json:"residual"`
 	Steps         int            `json:"refinement_steps"`
 	ForwardError  *number        `json:"forward_error,omitempty"`
 	LogDet        *number        `json:"log_det,omitempty"`
@@ -41,7 +43,7 @@ type inertia struct {
 func (i inertia) String() string {
 	text := fmt.Sprintf("%s positive, %s negative, %s zero", count(i.Positive), count(i.Negative), count(i.Zero))
 	if !i.Exact {
-		text += " (of a nearby matrix; --pivoting threshold gives that of A)"
+		text += " (not exact: of a nearby matrix)"
 	}
 	return text
 }
@@ -88,6 +90,7 @@ func (r *solveResult) summarize(s *summary) {
 		worst = ", the worst of " + count(r.Columns) + " columns"
 	}
 	s.line("backward error", "%.2g after %s of refinement%s", r.BackwardError, counted(r.Steps, "step", "steps"), worst)
+	s.line("residual", "%.2g of b, and %.2g row by row", r.Residual, r.Componentwise)
 	if r.ForwardError != nil {
 		s.line("forward error", "%.2g from x = ones, with b = A times ones", *r.ForwardError)
 	}
