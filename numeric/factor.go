@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync/atomic"
 
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/pages"
 	"github.com/diffchol/diffchol/internal/plan"
@@ -19,8 +20,8 @@ type factor struct {
 
 	delays []delays // by front, for Threshold
 	store  arena    // the panels, for Threshold
-	signs  []int8   // Settings.Signs by plan index; empty if there are none
-	floor  float64  // for Static: the least pivot kept without question
+	// For Static: Settings.Signs by plan index, and the least pivot kept without question.
+	pivots dense.Pivots
 
 	regularized, delayed, flops atomic.Int64
 	run                         run
@@ -32,7 +33,7 @@ type factors = ldl.Factors
 
 // Follow implements [ldl.Engine].
 func (f *factor) Follow(p *plan.Plan) {
-	f.scaler.anchored = false // anchors are slots of the old plan
+	f.scaler.flops = 0
 	*f = factor{factors: factors{Plan: p}, scaler: f.scaler}
 }
 
@@ -49,10 +50,18 @@ func (f *factor) Factorize(ctx context.Context, m ldl.Matrix, s *ldl.Settings) e
 	if err := f.allocate(); err != nil {
 		return err
 	}
-	f.reset()
 	if err := f.load(ctx); err != nil {
 		return err
 	}
+	if s.Scaling == ldl.Matched {
+		return f.factorMatched(ctx)
+	}
+	return f.factorLoaded(ctx)
+}
+
+// factorLoaded factors what the slots hold.
+func (f *factor) factorLoaded(ctx context.Context) error {
+	f.reset()
 	f.prepareDiagonal()
 	if err := f.eliminateThin(); err != nil {
 		return err
@@ -60,7 +69,7 @@ func (f *factor) Factorize(ctx context.Context, m ldl.Matrix, s *ldl.Settings) e
 	if err := f.eliminateFronts(ctx); err != nil {
 		return err
 	}
-	f.Summary = ldl.Summary{Regularized: int(f.regularized.Load()), Delayed: int(f.delayed.Load()), Flops: float64(f.flops.Load()), Floor: f.floor}
+	f.Summary = ldl.Summary{Regularized: int(f.regularized.Load()), Delayed: int(f.delayed.Load()), Flops: float64(f.flops.Load()), Floor: f.pivots.Floor}
 	f.Summary.Perturbed = f.Summary.Regularized > 0 || f.shifted()
 	f.CountPivots()
 	return nil

@@ -38,7 +38,7 @@ func (m *member) Load(ctx context.Context, a ldl.Matrix, s *ldl.Settings) error 
 		return err
 	}
 	m.prepareDiagonal()
-	m.Summary.Floor = m.floor
+	m.Summary.Floor = m.pivots.Floor
 	return nil
 }
 
@@ -57,7 +57,7 @@ func (m *member) standIn(s *ldl.Settings, signs []int8) {
 		m.scaler.scale = pages.Filled(m.Plan.N, 1.0)
 	}
 	m.matrix, m.settings, m.Method = m.diagonal, *s, s.Method
-	m.signs, m.floor = signs, s.Floor
+	m.pivots = dense.Pivots{Pivot: m.Pivot, Inverse: m.Inverse, Signs: signs, Floor: s.Floor}
 	m.reset()
 }
 
@@ -140,14 +140,11 @@ func (m *member) SolveHead(part ldl.Parts, v []float64, l *dense.Panel) {
 	if l.Cols == 0 {
 		return
 	}
-	kernels, below := m.settings.Kernels, dense.StripsFor(l.Cols)
 	if part == ldl.Forward {
-		forwardTriangle(kernels, v, l, 0, l.Cols)
-		kernels.MulSub(v, l, 0, v[:l.Cols], below, l.Strips)
-		return
+		m.settings.Kernels.Forward(v, l, 0, l.Cols, l.Strips)
+	} else {
+		m.settings.Kernels.Backward(v, l, 0, l.Cols, l.Strips)
 	}
-	kernels.MulTransSub(v, l, v, below, l.Strips, 0, l.Cols)
-	backwardTriangle(kernels, v, l, 0, l.Cols)
 }
 
 // passToBorder adds to x what the roots of a part leave to the rows outside it.

@@ -5,13 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
-	"github.com/diffchol/diffchol/internal/matching"
 	"github.com/diffchol/diffchol/internal/pages"
 )
 
-// A scaling is kept for new values while it leaves no entry above scaledMax and
-// each row's anchor above scaledMin.
+// A scaling is kept for new values while the largest entry of each row lies between these.
 const (
 	scaledMax = 8.0
 	scaledMin = 1.0 / 32
@@ -19,22 +18,29 @@ const (
 
 const (
 	maxSweeps   = 40  // each halves the exponents' error
+	maxRepairs  = 8   // sweeps that are worth trying to save a matching
 	maxExponent = 600 // of a scale; the least subnormal needs 537
 )
 
+// scaler chooses S. It starts from that of the values before, which in a sequence of
+// matrices mostly need another only where a diagonal entry has grown.
 type scaler struct {
 	kind  ldl.Scaling
 	known bool
-	scale []float64 // by original index
-	match []int32   // for Matched: the matching
+	fresh bool // whether base was computed from the present values alone
 
-	// Anchors are found only when a scaling is to be used again.
-	anchored bool
-	anchor   []int32 // by original index: the slot of an entry that was near 1, or −1
+	// By original index. scale is base, lowered wherever the diagonal is too large.
+	base, scale []float64
+	byDiagonal  bool // whether the diagonal has one sign, and alone decides the scale
+	sweep       dense.Scaling
+
+	matched
+	inner []float64 // the values outside the kept rows and columns
 
 	// If some row is unmatched or all zeros, the scaling holds only while the same
 	// entries are nonzero.
 	partial bool
+	blank   int // the rows of zeros
 	support uint64
 }
 
@@ -42,127 +48,144 @@ type scaler struct {
 func (f *factor) load(ctx context.Context) error {
 	s := &f.scaler
 	if s.scale == nil {
-		s.scale, s.anchor = pages.Make[float64](f.Plan.N), make([]int32, f.Plan.N)
+		s.base, s.scale = pages.Make[float64](f.Plan.N), pages.Make[float64](f.Plan.N)
 	}
 	f.Scale = s.scale
-	if s.known && s.kind == f.settings.Scaling {
-		if largest := f.scatter(); s.kind == ldl.Unscaled || largest <= scaledMax && (f.anchorsHold() || f.findAnchors()) {
-			return nil
-		}
+	if s.kind != f.settings.Scaling {
+		s.kind, s.known = f.settings.Scaling, false
 	}
-	s.anchored, s.partial = false, false
-	s.kind, s.known, s.match = f.settings.Scaling, false, nil
-	switch s.kind {
-	case ldl.Unscaled:
-		for j := range s.scale {
-			s.scale[j] = 1
-		}
-	case ldl.Equilibrated:
-		if s.scaleByDiagonal(&f.matrix) && f.scatter() <= 4 {
-			s.known = true
-			return nil
-		}
+	switch {
+	case s.kind == ldl.Unscaled:
+		f.loadUnscaled()
+		return nil
+	case f.Plan.Kept > 0:
+		return f.loadBordered(ctx)
+	}
+	return f.loadScaled(ctx)
+}
+
+func (f *factor) loadUnscaled() {
+	s := &f.scaler
+	if !s.known {
+		pages.Fill(s.base, 1)
+		pages.Fill(s.scale, 1)
+		s.known = true
+	}
+	if f.matrix.Shift != nil || f.settings.Lenient {
+		f.scatter(math.Inf(1))
+		return
+	}
+	f.clearFill()
+	f.settings.Kernels.Scatter(f.Slots, f.Plan.Slot, f.matrix.Values)
+}
+
+func (f *factor) loadScaled(ctx context.Context) error {
+	s := &f.scaler
+	if s.fresh = false; s.known && f.adapt() {
+		return nil
+	}
+	s.known, s.fresh, s.match = false, true, nil
+	if s.byDiagonal = s.kind == ldl.Equilibrated && s.scaleByDiagonal(&f.matrix) && f.scatter(scaledMax).Greatest <= 4; s.byDiagonal {
+		s.known = true
+		return nil
+	}
+	if s.kind == ldl.Equilibrated {
 		s.equilibrate(&f.matrix, f.Pivot)
-	case ldl.Matched:
-		m := f.matrix.Merged()
-		scale, match, err := matching.Scale(ctx, m.ColPtr, m.RowIdx, m.Values)
-		if err != nil {
-			return err
-		}
-		for j, v := range scale {
-			s.scale[j] = powerOfTwo(v)
-		}
-		if s.match = match; slices.Contains(match, -1) {
-			s.partial, s.support = true, f.matrix.Support()
-		}
+	} else if err := s.scaleByMatching(ctx, &f.matrix); err != nil {
+		return err
 	}
-	if !ldl.Finite(f.scatter()) {
+	rows := f.scatter(scaledMax)
+	if !ldl.Finite(rows.Greatest) {
 		return ldl.ErrOverflow
+	}
+	s.blank = f.skipBlank(&rows)
+	if s.partial = s.blank > 0 || slices.Contains(s.match, -1); s.partial {
+		s.support = f.matrix.Support()
 	}
 	s.known = true
 	return nil
 }
 
-// Pairs implements [ldl.Engine].
-func (f *factor) Pairs(m ldl.Matrix) []int32 {
-	m = m.Merged()
-	return matching.Pairs(m.ColPtr, m.RowIdx, m.Values, f.scaler.scale, f.scaler.match)
-}
-
-// scatter fills the slots, and returns the largest magnitude among them.
-func (f *factor) scatter() float64 {
-	m, scale, slots := &f.matrix, f.scaler.scale, f.Slots
-	if len(slots) > len(m.Values) { // otherwise every slot has an entry
-		clear(slots)
-	}
-	values, slot := m.Values[:len(m.RowIdx)], f.Plan.Slot[:len(m.RowIdx)]
-	rowIdx, largest, e := m.RowIdx, uint64(0), 0
-	for j, sj := range scale {
-		for end := m.ColPtr[j+1]; e < end; e++ {
-			v := values[e] * sj * scale[rowIdx[e]]
-			slots[slot[e]] = v
-			largest = max(largest, math.Float64bits(v)<<1)
-		}
-	}
-	if m.Shift != nil {
-		for k, j := range f.Plan.Perm {
-			v := m.Diagonal(int(j)) * scale[j] * scale[j]
-			slots[f.Plan.SlotPtr[k]] = v
-			largest = max(largest, math.Float64bits(v)<<1)
-		}
-	}
-	return math.Float64frombits(largest >> 1)
-}
-
-// anchorsHold reports whether the entries that were near 1 still are.
-func (f *factor) anchorsHold() bool {
+// adapt loads the matrix under a scaling near the last one, and reports whether
+// there is one that suits it.
+func (f *factor) adapt() bool {
 	s := &f.scaler
-	if !s.anchored {
+	if s.byDiagonal {
+		return f.scatter(-1).Greatest <= 4 && (s.sweep.Low >= 0.5 || s.sweep.High <= -0.5)
+	}
+	if s.partial && s.support != f.matrix.Support() {
 		return false
 	}
-	for _, slot := range s.anchor {
-		if slot >= 0 && !(math.Abs(f.Slots[slot]) >= scaledMin) {
+	for round := 0; ; round++ {
+		rows := f.scatter(scaledMax)
+		switch {
+		case f.skipBlank(&rows) != s.blank || !ldl.Finite(rows.Greatest):
+			return false
+		case rows.Least >= scaledMin && rows.Greatest <= scaledMax:
+			return s.match == nil || !s.doubtful || s.matchHolds(&f.matrix)
+		case round == maxRepairs || s.match == nil && (round > 0 || rows.Greatest > scaledMax):
 			return false
 		}
+		s.repair(f.Pivot, round == 0)
 	}
-	return !s.partial || s.support == f.matrix.Support()
 }
 
-// findAnchors takes each row's matched entry, or else its largest, and reports
-// whether all are near 1.
-func (f *factor) findAnchors() bool {
-	s, m, largest := &f.scaler, &f.matrix, f.Pivot
-	for k, j := range f.Plan.Perm {
-		s.anchor[j] = int32(f.Plan.SlotPtr[k])
-		largest[j] = math.Abs(f.Slots[s.anchor[j]])
-	}
-	offer := func(i, j, slot int32, v float64) {
-		if s.match != nil && s.match[i] == j {
-			s.anchor[i], largest[i] = slot, math.Inf(1)
-		} else if v > largest[i] {
-			s.anchor[i], largest[i] = slot, v
-		}
-	}
-	for j := range int32(len(s.scale)) {
-		for e := m.ColPtr[j]; e < m.ColPtr[j+1]; e++ {
-			slot := f.Plan.Slot[e]
-			v := math.Abs(f.Slots[slot])
-			offer(m.RowIdx[e], j, slot, v)
-			offer(j, m.RowIdx[e], slot, v)
-		}
-	}
-	blank := false
+// repair is a step of Ruiz's iteration on the rows whose largest entries are far from
+// 1. The first takes the small rows all the way, as they have mostly shrunk because
+// the scale of another row was lowered.
+func (s *scaler) repair(largest []float64, first bool) {
 	for j, v := range largest {
+		if v > 4 || v < 0.25 && v > 0 {
+			if v > 1 || !first {
+				v = math.Sqrt(v)
+			}
+			s.base[j] = powerOfTwo(s.scale[j] / v)
+		}
+	}
+}
+
+// skipBlank takes the rows of zeros out of the range of the latest scatter, and counts them.
+func (f *factor) skipBlank(rows *dense.Range) (blank int) {
+	if rows.Least > 0 {
+		return 0
+	}
+	rows.Least = math.Inf(1)
+	for _, v := range f.Pivot {
 		if v == 0 {
-			s.anchor[j], blank = -1, true
+			blank++
+		} else if v < rows.Least {
+			rows.Least = v
 		}
 	}
-	if s.anchored = true; s.match == nil {
-		if s.partial = blank; blank {
-			s.support = m.Support()
+	return blank
+}
+
+func (f *factor) clearFill() {
+	if len(f.Slots) > len(f.matrix.Values) { // otherwise every slot has an entry
+		clear(f.Slots)
+	}
+}
+
+// scatter settles the scale, with diagonal entries up to limit left as they are, and
+// fills the slots. It leaves the largest magnitude of each row in f.Pivot, by original
+// index, and returns their range.
+func (f *factor) scatter(limit float64) dense.Range {
+	m, s, kernels := &f.matrix, &f.scaler, f.settings.Kernels
+	f.clearFill()
+	s.sweep = dense.Scaling{
+		ColPtr: m.ColPtr, RowIdx: m.RowIdx, Values: m.Values, Shift: m.Shift,
+		Base: s.base, Scale: s.scale, Limit: limit, Slot: f.Plan.Slot, Slots: f.Slots, Largest: f.Pivot,
+	}
+	kernels.Scale(&s.sweep)
+	s.sweep = dense.Scaling{Low: s.sweep.Low, High: s.sweep.High} // the rest is not ours to keep
+	if m.Shift != nil {
+		for k, j := range f.Plan.Perm {
+			if e := m.ColPtr[j]; e == m.ColPtr[j+1] || m.RowIdx[e] != j {
+				f.Slots[f.Plan.SlotPtr[k]] = m.Shift[j] * s.scale[j] * s.scale[j]
+			}
 		}
 	}
-	return f.anchorsHold()
+	return kernels.Range(f.Pivot)
 }
 
 // powerOfTwo rounds a positive number to a power of two, within range.
@@ -172,14 +195,11 @@ func powerOfTwo(x float64) float64 {
 	return math.Float64frombits(uint64(min(max(exponent, -maxExponent), maxExponent)+1023) << 52)
 }
 
-// reciprocal returns 1/x for a scale x.
-func reciprocal(x float64) float64 { return math.Float64frombits(2046<<52 - math.Float64bits(x)) }
-
 // scaleByDiagonal brings the diagonal near ±1 if it has one sign. That
 // equilibrates a definite matrix.
 func (s *scaler) scaleByDiagonal(m *ldl.Matrix) bool {
 	var sign float64
-	for j := range s.scale {
+	for j := range s.base {
 		d := m.Diagonal(j)
 		if j == 0 {
 			sign = math.Copysign(1, d)
@@ -187,7 +207,7 @@ func (s *scaler) scaleByDiagonal(m *ldl.Matrix) bool {
 		if !(sign*d > 0) {
 			return false
 		}
-		s.scale[j] = powerOfTwo(1 / math.Sqrt(sign*d))
+		s.base[j] = powerOfTwo(1 / math.Sqrt(sign*d))
 	}
 	return true
 }
@@ -196,10 +216,8 @@ func (s *scaler) scaleByDiagonal(m *ldl.Matrix) bool {
 // entry, until that lies between 1/4 and 4 in every row that has one. largest is
 // scratch space.
 func (s *scaler) equilibrate(m *ldl.Matrix, largest []float64) {
-	scale := s.scale
-	for j := range scale {
-		scale[j] = 1
-	}
+	scale := s.base
+	pages.Fill(scale, 1)
 	for range maxSweeps {
 		clear(largest)
 		balanced := true

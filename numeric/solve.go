@@ -61,30 +61,41 @@ func (f *factor) SolveUnscaled(parts ldl.Parts, x, b []float64) bool {
 		s.own = pages.Make[float64](f.Plan.N)
 	}
 	s.x = s.own
-	scale, perm := f.Scale, f.Plan.Perm
-	kept := f.Plan.N - f.Plan.Kept
-	for k, j := range perm {
-		if parts == ldl.Backward || parts == ldl.Diagonal && k >= kept {
-			s.x[k] = b[j] / scale[j]
-		} else {
-			s.x[k] = b[j] * scale[j]
+	kernels, scaled := f.settings.Kernels, f.settings.Scaling != ldl.Unscaled
+	kernels.Gather(s.x, b, f.Plan.Perm)
+	if scaled {
+		multiplied := f.Plan.N
+		switch parts {
+		case ldl.Backward:
+			multiplied = 0
+		case ldl.Diagonal:
+			multiplied -= f.Plan.Kept
 		}
+		s.rescale(multiplied)
 	}
 	s.invertOnTeam(parts)
-	for k, j := range perm {
-		if parts == ldl.Forward {
-			s.x[k] /= scale[j]
-		} else {
-			s.x[k] *= scale[j]
-		}
-		if !ldl.Finite(s.x[k]) {
-			return false
-		}
+	if scaled && parts == ldl.Forward {
+		s.rescale(0)
+	} else if scaled {
+		s.rescale(f.Plan.N)
 	}
-	for k, j := range perm {
-		x[j] = s.x[k]
+	if !ldl.Finite(kernels.Range(s.x).Greatest) {
+		return false
 	}
+	kernels.Scatter(x, f.Plan.Perm, s.x)
 	return true
+}
+
+// rescale multiplies the first entries of x by S, and divides the others by it.
+func (s *solver) rescale(multiplied int) {
+	x, scale := s.x, s.Scale
+	for k, j := range s.Plan.Perm {
+		if k < multiplied {
+			x[k] *= scale[j]
+		} else {
+			x[k] /= scale[j]
+		}
+	}
 }
 
 // invertOnTeam is invert with s.team set to as many workers as the solve can use.
@@ -123,15 +134,8 @@ func (s *solver) invert(parts ldl.Parts) {
 }
 
 func (s *solver) forwardThin() {
-	x, layout := s.x, s.Plan
-	rows, slots, start := layout.SlotRow, s.Slots[:len(layout.SlotRow)], 0
-	for j, end := range layout.SlotPtr[1 : layout.Thin+1] {
-		xj := x[j]
-		for k := start + 1; k < end; k++ {
-			x[rows[k]] -= slots[k] * xj
-		}
-		start = end
-	}
+	l := s.thin()
+	s.settings.Kernels.ForwardThin(&l, s.x)
 }
 
 // forward computes x = L⁻¹·x.
@@ -160,9 +164,7 @@ func (s *solver) diagonal() {
 	x := s.x[:s.Plan.N-s.Plan.Kept]
 	inverse := s.Inverse[:len(x)]
 	if s.Summary.TwoByTwo == 0 {
-		for j := range x {
-			x[j] *= inverse[j]
-		}
+		s.settings.Kernels.Multiply(x, x, inverse)
 		return
 	}
 	for j := range x {
@@ -197,15 +199,8 @@ func (s *solver) backward() {
 }
 
 func (s *solver) backwardThin() {
-	x, layout := s.x, s.Plan
-	rows, slots := layout.SlotRow, s.Slots[:len(layout.SlotRow)]
-	for j := layout.Thin - 1; j >= 0; j-- {
-		xj := x[j]
-		for k := layout.SlotPtr[j+1] - 1; k > layout.SlotPtr[j]; k-- {
-			xj -= slots[k] * x[rows[k]]
-		}
-		x[j] = xj
-	}
+	l := s.thin()
+	s.settings.Kernels.BackwardThin(&l, s.x)
 }
 
 // eachTask calls body with the fronts of each task of one level.

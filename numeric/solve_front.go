@@ -23,40 +23,66 @@ func (s *solver) vector(w *sched.Worker, strips int) []float64 {
 }
 
 // gather copies the fully summed rows of a front from x to v, padded with zeros.
-func gather(v, x, own []float64, columns []int32) {
-	*(*[dense.Lanes]float64)(v[len(v)-dense.Lanes:]) = [dense.Lanes]float64{}
+func (s *solver) gather(v []float64, front *plan.Front, columns []int32) {
 	if columns == nil {
-		copy(v, own)
+		s.settings.Kernels.Move(v, s.x[front.Col:][:front.Pivots])
+		return
 	}
-	for k, j := range columns {
-		v[k] = x[j]
+	s.gatherRows(v, columns)
+}
+
+// gatherRows copies some entries of x to v, which is as long in whole strips.
+func (s *solver) gatherRows(v []float64, rows []int32) {
+	if len(rows) > 0 {
+		*(*[dense.Lanes]float64)(v[len(v)-dense.Lanes:]) = [dense.Lanes]float64{}
+		s.settings.Kernels.Gather(v, s.x, rows)
 	}
 }
 
 // scatter undoes gather.
-func scatter(v, x, own []float64, columns []int32) {
+func (s *solver) scatter(v []float64, front *plan.Front, columns []int32) {
 	if columns == nil {
-		copy(own, v)
-	}
-	for k, j := range columns {
-		x[j] = v[k]
+		s.settings.Kernels.Move(s.x[front.Col:][:front.Pivots], v)
+	} else {
+		s.settings.Kernels.Scatter(s.x, columns, v)
 	}
 }
+
+// isSmall reports whether a panel is solved with as one piece.
+func isSmall(l *dense.Panel) bool { return dense.Lanes*l.Strips*l.Cols < sharedPartEntries }
 
 // forwardFront is multifrontal too: the rows below the pivots reach x only
 // through the ancestors, so no two workers ever add to one entry.
 func (s *solver) forwardFront(w *sched.Worker, i int32) {
-	front, id := &s.Plan.Fronts[i], w.ID()
+	front, kernels := &s.Plan.Fronts[i], s.settings.Kernels
 	l, columns := s.PanelOf(i)
-	for _, m := range s.group {
-		m.assemble(m.vector(w, l.Strips), front, columns)
+	small := isSmall(&l)
+	if !small {
+		for _, m := range s.group {
+			m.assemble(w, l.Strips, front, columns)
+		}
+		s.forwardLarge(w, l)
 	}
+	for _, m := range s.group {
+		var v []float64
+		if !small {
+			v = m.vector(w, l.Strips)
+		} else if v = m.assemble(w, l.Strips, front, columns); l.Cols > 0 {
+			kernels.Forward(v, &l, 0, l.Cols, l.Strips)
+		}
+		m.scatter(v, front, columns)
+		kernels.Move(m.passed[front.RowAt:][:front.Rows], v[len(v)-dense.Pad(int(front.Rows)):])
+	}
+}
+
+func (s *solver) forwardLarge(w *sched.Worker, l dense.Panel) {
+	id := w.ID()
 	for col := 0; col < l.Cols; col += solveBlock {
 		end := min(col+solveBlock, l.Cols)
-		for _, m := range s.group {
-			forwardTriangle(s.settings.Kernels, m.local[id], &l, col, end)
-		}
 		s0 := dense.StripsFor(end)
+		for _, m := range s.group {
+			s.settings.Kernels.Forward(m.local[id], &l, col, end, s0)
+		}
 		if w != nil && (l.Strips-s0)*dense.Lanes*(end-col) >= sharedPartEntries {
 			s.forwardShared(w, l, col, end)
 			continue
@@ -65,39 +91,26 @@ func (s *solver) forwardFront(w *sched.Worker, i int32) {
 			s.forwardPiece(id, &l, col, end, s0)
 		}
 	}
-	head := dense.Lanes*l.Strips - dense.Pad(int(front.Rows))
-	for _, m := range s.group {
-		scatter(m.local[id], m.x, m.x[front.Col:][:front.Pivots], columns)
-		copy(m.passed[front.RowAt:][:front.Rows], m.local[id][head:])
-	}
 }
 
-// assemble fills v, by front position, from x and from what the children passed.
-func (s *solver) assemble(v []float64, front *plan.Front, columns []int32) {
-	layout, head := s.Plan, len(v)-dense.Pad(int(front.Rows))
-	own, below := s.x[front.Col:][:front.Pivots], v[head:]
-	clear(below)
-	planned := int32(dense.Pad(int(front.Pivots)))
-	for c := front.Child; c >= 0; c = layout.Fronts[c].Sibling {
+// assemble returns w's vector, filled by front position from x and from what the
+// children passed.
+func (s *solver) assemble(w *sched.Worker, strips int, front *plan.Front, columns []int32) []float64 {
+	layout, kernels, v := s.Plan, s.settings.Kernels, s.vector(w, strips)
+	// The sum is formed in the planned front, which is the end of one with delayed columns.
+	below := dense.Pad(int(front.Rows))
+	own, planned := s.x[front.Col:][:front.Pivots], v[len(v)-below-dense.Pad(int(front.Pivots)):]
+	kernels.Move(planned, own)
+	for c := front.Child; c >= 0; {
 		child := &layout.Fronts[c]
-		position, passed := layout.Position[child.RowAt:][:child.Rows], s.passed[child.RowAt:][:child.Rows]
-		for k, at := range position[:child.Up] {
-			own[at] += passed[k]
-		}
-		for k := int(child.Up); k < len(position); k++ {
-			below[position[k]-planned] += passed[k]
-		}
+		kernels.ScatterAdd(planned, layout.Position[child.RowAt:][:child.Rows], s.passed[child.RowAt:])
+		c = child.Sibling
 	}
-	gather(v[:head], s.x, own, columns)
-}
-
-func forwardTriangle(kernels dense.Kernels, v []float64, l *dense.Panel, col, end int) {
-	for j := col; j < end; j += dense.Lanes {
-		if j > col {
-			kernels.MulSub(v, l, col, v[col:j], j>>3, j>>3+1)
-		}
-		forwardTile(tileAt(l.Data[l.Index(j, j):]), (*[dense.Lanes]float64)(v[j:]), min(dense.Lanes, end-j))
+	if columns != nil {
+		kernels.Move(own, planned)
+		s.gatherRows(v[:len(v)-below], columns)
 	}
+	return v
 }
 
 // forwardPiece subtracts columns col to end−1 from some strips of worker id's vectors.
@@ -116,39 +129,42 @@ func (s *solver) forwardShared(w *sched.Worker, l dense.Panel, col, end int) {
 }
 
 func (s *solver) backwardFront(w *sched.Worker, i int32) {
-	front, id := &s.Plan.Fronts[i], w.ID()
+	front := &s.Plan.Fronts[i]
 	l, columns := s.PanelOf(i)
 	if l.Cols == 0 {
 		return
 	}
-	head := dense.Lanes*l.Strips - dense.Pad(int(front.Rows))
+	head, small := dense.Lanes*l.Strips-dense.Pad(int(front.Rows)), isSmall(&l)
 	for _, m := range s.group {
 		v := m.vector(w, l.Strips)
-		gather(v[:head], m.x, m.x[front.Col:][:front.Pivots], columns)
-		if front.Rows > 0 {
-			gather(v[head:], m.x, nil, s.Plan.Rows[front.RowAt:][:front.Rows])
+		m.gatherRows(v[head:], s.Plan.Rows[front.RowAt:][:front.Rows])
+		m.gather(v[:head], front, columns)
+		if small {
+			s.settings.Kernels.Backward(v, &l, 0, l.Cols, l.Strips)
+			m.scatter(v, front, columns)
 		}
 	}
+	if !small {
+		s.backwardLarge(w, l)
+		for _, m := range s.group {
+			m.scatter(m.local[w.ID()], front, columns)
+		}
+	}
+}
+
+func (s *solver) backwardLarge(w *sched.Worker, l dense.Panel) {
+	id := w.ID()
 	for col := (l.Cols - 1) / solveBlock * solveBlock; col >= 0; col -= solveBlock {
 		end := min(col+solveBlock, l.Cols)
-		if s0 := dense.StripsFor(end); w != nil && (l.Strips-s0)*dense.Lanes*(end-col) >= sharedPartEntries {
+		s0 := dense.StripsFor(end)
+		if w != nil && (l.Strips-s0)*dense.Lanes*(end-col) >= sharedPartEntries {
 			s.backwardShared(w, l, col, end)
 		} else {
 			s.backwardPieces(id, &l, col, end, s0)
 		}
 		for _, m := range s.group {
-			backwardTriangle(s.settings.Kernels, m.local[id], &l, col, end)
+			s.settings.Kernels.Backward(m.local[id], &l, col, end, s0)
 		}
-	}
-	for _, m := range s.group {
-		scatter(m.local[id], m.x, m.x[front.Col:][:front.Pivots], columns)
-	}
-}
-
-func backwardTriangle(kernels dense.Kernels, v []float64, l *dense.Panel, col, end int) {
-	for j := (end - 1) &^ 7; j >= col; j -= dense.Lanes {
-		backwardTile(tileAt(l.Data[l.Index(j, j):]), (*[dense.Lanes]float64)(v[j:]), min(dense.Lanes, end-j))
-		kernels.MulTransSub(v, l, v, j>>3, j>>3+1, col, j)
 	}
 }
 
@@ -170,25 +186,4 @@ func (s *solver) backwardShared(w *sched.Worker, l dense.Panel, col, end int) {
 		from := col + k*width
 		s.backwardPieces(id, &l, from, min(from+width, end), dense.StripsFor(end))
 	})
-}
-
-// forwardTile solves with the first n columns of a unit lower triangular tile.
-func forwardTile(l *tile, v *[dense.Lanes]float64, n int) {
-	for j := range n {
-		t := v[j&7]
-		for i := j + 1; i < dense.Lanes; i++ {
-			v[i&7] -= l[(8*j+i)&63] * t
-		}
-	}
-}
-
-// backwardTile is forwardTile for the transpose.
-func backwardTile(l *tile, v *[dense.Lanes]float64, n int) {
-	for j := n - 1; j >= 0; j-- {
-		t := v[j&7]
-		for i := dense.Lanes - 1; i > j; i-- {
-			t -= l[(8*j+i)&63] * v[i&7]
-		}
-		v[j&7] = t
-	}
 }

@@ -14,23 +14,23 @@ const (
 )
 
 // shifted reports whether a static regularization is added to the diagonal.
-func (f *factor) shifted() bool { return len(f.signs) > 0 && f.settings.StaticDelta != 0 }
+func (f *factor) shifted() bool { return len(f.pivots.Signs) > 0 && f.settings.StaticDelta != 0 }
 
 // prepareDiagonal applies the expected signs and chooses the pivot floor.
 func (f *factor) prepareDiagonal() {
 	s, layout := &f.settings, f.Plan
-	f.signs, f.floor = f.signs[:0], s.Floor
+	f.pivots = dense.Pivots{Pivot: f.Pivot, Inverse: f.Inverse, Signs: f.pivots.Signs[:0], Floor: s.Floor}
 	if s.Method != ldl.Static {
 		return
 	}
 	if s.Lenient && f.looksDefinite() {
-		f.floor = min(f.floor, definiteFloor)
+		f.pivots.Floor = min(f.pivots.Floor, definiteFloor)
 	}
 	if s.Signs == nil {
 		return
 	}
 	for k, j := range layout.Perm {
-		f.signs = append(f.signs, s.Signs[j])
+		f.pivots.Signs = append(f.pivots.Signs, s.Signs[j])
 		if s.StaticDelta != 0 {
 			scale := f.scaler.scale[j]
 			f.Added[k] = float64(s.Signs[j]) * s.StaticDelta * scale * scale
@@ -42,22 +42,8 @@ func (f *factor) prepareDiagonal() {
 // looksDefinite reports whether the diagonal has one sign and, as equilibration
 // leaves that of a definite matrix, is nowhere small.
 func (f *factor) looksDefinite() bool {
-	if f.Plan.N == 0 {
-		return false
-	}
-	sign := math.Copysign(1, f.Slots[0])
-	for _, slot := range f.Plan.SlotPtr[:f.Plan.N] {
-		if !(sign*f.Slots[slot] >= scaledMin*scaledMin) {
-			return false
-		}
-	}
-	return true
-}
-
-// acceptable reports whether d can be the pivot of column j as it is.
-func (f *factor) acceptable(j int, d float64) bool {
-	size := math.Abs(d)
-	return size > f.floor && size <= math.MaxFloat64 && (j >= len(f.signs) || float64(f.signs[j])*d >= 0)
+	const least = scaledMin * scaledMin
+	return f.scaler.sweep.Low >= least || f.scaler.sweep.High <= -least
 }
 
 // regularize returns the pivot that stands in for d in column j. A positive one
@@ -72,8 +58,8 @@ func (f *factor) regularize(j int, d float64) (float64, error) {
 	i := f.Plan.Perm[j]
 	diagonal := f.matrix.Diagonal(int(i))
 	positive := diagonal > 0
-	if j < len(f.signs) && f.signs[j] != 0 {
-		positive = f.signs[j] > 0
+	if j < len(f.pivots.Signs) && f.pivots.Signs[j] != 0 {
+		positive = f.pivots.Signs[j] > 0
 	}
 	if f.settings.Lenient && positive == (d > 0) && math.Abs(d) > quasiDefiniteFloor {
 		// Having grown from its diagonal entry, d is no remnant of cancellation.
@@ -90,33 +76,21 @@ func (f *factor) regularize(j int, d float64) (float64, error) {
 	return lifted, nil
 }
 
+// thin returns the thin columns.
+func (f *factor) thin() dense.Thin {
+	return dense.Thin{Ptr: f.Plan.SlotPtr[:f.Plan.Thin+1], Rows: f.Plan.SlotRow, Values: f.Slots}
+}
+
 // eliminateThin is the simplicial factorization: right-looking, with the target
 // of every update known from the plan.
 func (f *factor) eliminateThin() error {
-	slots, targets := f.Slots, f.Plan.Targets
-	ends := f.Plan.SlotPtr[1 : f.Plan.Thin+1]
-	pivot, inverse := f.Pivot[:len(ends)], f.Inverse[:len(ends)]
-	start, t := 0, 0
-	for j, end := range ends {
-		d := slots[start]
-		if !f.acceptable(j, d) {
-			var err error
-			if d, err = f.regularize(j, d); err != nil {
-				return err
-			}
+	e := dense.Elimination{Thin: f.thin(), Pivots: f.pivots, Targets: f.Plan.Targets}
+	for f.settings.Kernels.Eliminate(&e) {
+		d, err := f.regularize(e.Col, e.Values[e.Ptr[e.Col]])
+		if err != nil {
+			return err
 		}
-		r := 1 / d
-		pivot[j], inverse[j] = d, r
-		v := slots[start+1 : end]
-		for a, va := range v {
-			l := va * r
-			for _, vb := range v[a:] {
-				slots[targets[t]] -= l * vb
-				t++
-			}
-			v[a] = l
-		}
-		start = end
+		e.Step(d)
 	}
 	return nil
 }
@@ -155,40 +129,13 @@ func (fr *front) factorDiagonal(col, width int) error {
 		}
 		a := fr.panel.Data[fr.panel.Offset(s)+dense.Lanes*(col+done):]
 		w := product.W.Data[product.W.Offset(s)+dense.Lanes*done:]
-		if err := fr.factor.factorTile(tileAt(a), tileAt(w), first+done, n); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// tile is 8 columns of one strip: entry (i, j) is at 8j + i. Indices are masked with
-// 63, which changes none of them and spares the check of their bounds.
-type tile = [dense.Lanes * dense.Lanes]float64
-
-// tileAt may reach into the slack beyond data, if the tile has fewer columns.
-func tileAt(data []float64) *tile { return (*tile)(data[:len(tile{})]) }
-
-// factorTile factors the leading n×n triangle of a, whose first column has plan
-// index first, leaving L in a and L·D in w.
-func (f *factor) factorTile(a, w *tile, first, n int) error {
-	for j := range n {
-		d := a[(8*j+j)&63]
-		if !f.acceptable(first+j, d) {
-			var err error
-			if d, err = f.regularize(first+j, d); err != nil {
+		tile := dense.Tile{A: a, W: w, First: first + done, N: n}
+		for fr.kernels.FactorTile(&tile, &fr.factor.pivots) {
+			d, err := fr.factor.regularize(tile.First+tile.Col, tile.Pivot())
+			if err != nil {
 				return err
 			}
-		}
-		r := 1 / d
-		f.Pivot[first+j], f.Inverse[first+j] = d, r
-		for i := j + 1; i < n; i++ {
-			v := a[(8*j+i)&63]
-			l := v * r
-			w[(8*j+i)&63], a[(8*j+i)&63] = v, l
-			for k := j + 1; k <= i; k++ {
-				a[(8*k+i)&63] -= l * w[(8*j+k)&63]
-			}
+			tile.Step(&fr.factor.pivots, d)
 		}
 	}
 	return nil

@@ -1,5 +1,7 @@
 package dense
 
+import "slices"
+
 //go:generate go run ./gen
 
 // Kernels names an implementation of the kernels.
@@ -18,10 +20,9 @@ func (k Kernels) String() string {
 }
 
 // Best returns the fastest kernel set of this CPU and build.
-func Best() Kernels {
-	sets := Available()
-	return sets[len(sets)-1]
-}
+func Best() Kernels { return best }
+
+var best = slices.Max(Available())
 
 // group is the number of strips that update and solve hold in registers.
 const group = 3

@@ -92,21 +92,23 @@ func (f *Factors) IsZero(j int) bool { return f.Inverse[j] == 0 && f.Mate(j) < 0
 func (f *Factors) CountPivots() {
 	s := &f.Summary
 	s.Zero, s.TwoByTwo = 0, 0
+	pivots := f.Pivot[:f.Plan.N-f.Plan.Kept]
+	if f.Method == Static {
+		r := dense.Best().Range(pivots)
+		s.Smallest, s.Largest, s.Negative, s.Positive = r.Least, r.Greatest, r.Negative, len(pivots)-r.Negative
+		return
+	}
 	// Magnitudes compare as their bit patterns do, and without branches.
 	smallest, largest, negative := math.Float64bits(math.Inf(1)), uint64(0), uint64(0)
-	pivots := f.Pivot[:f.Plan.N-f.Plan.Kept]
-	special := f.Method != Static
 	for j, d := range pivots {
-		if special {
-			if f.Mate(j) >= 0 {
-				s.TwoByTwo++
-				smallest = min(smallest, math.Float64bits(f.PivotSize(j)))
-				continue
-			}
-			if f.Inverse[j] == 0 {
-				s.Zero++
-				continue
-			}
+		if f.Mate(j) >= 0 {
+			s.TwoByTwo++
+			smallest = min(smallest, math.Float64bits(f.PivotSize(j)))
+			continue
+		}
+		if f.Inverse[j] == 0 {
+			s.Zero++
+			continue
 		}
 		bits := math.Float64bits(d)
 		negative += bits >> 63

@@ -10,6 +10,8 @@ func avx512(a *asm) {
 	combine512(a)
 	absMax512(a)
 	extend512(a)
+	triangles512(a)
+	vectors512(a)
 }
 
 // byStrips writes a function that branches to a body for 3, 2 or 1 strips.
@@ -160,8 +162,7 @@ func gemv512(a *asm) {
 	a.op("VZEROUPPER; RET")
 }
 
-// gemvTrans512 takes 8 columns at a time down all the strips, then adds up the
-// lanes of the 8 sums by transposing them.
+// gemvTrans512 takes 8 columns at a time down all the strips.
 func gemvTrans512(a *asm) {
 	a.function("gemvTransAVX512", 8)
 	a.op("MOVQ u+0(FP), AX; MOVQ gemvArgs_x(AX), DX; MOVQ gemvArgs_depth(AX), CX; XORQ R11, R11; tile:")
@@ -176,6 +177,16 @@ func gemvTrans512(a *asm) {
 	}
 	a.op("ADDQ $64, DI")
 	continueWalk(a, "strip")
+	sumLanes512(a)
+	a.op("CMPQ CX, $8; JLT last; VMOVUPD (DX), Z1; VSUBPD Z0, Z1, Z1; VMOVUPD Z1, (DX)")
+	a.op("ADDQ $64, DX; ADDQ $512, R11; SUBQ $8, CX; JNE tile; VZEROUPPER; RET")
+	a.op("last:; MOVQ $255, BX; BZHIQ CX, BX, BX; KMOVB BX, K1")
+	a.op("VMOVUPD.Z (DX), K1, Z1; VSUBPD Z0, Z1, Z1; VMOVUPD Z1, K1, (DX); VZEROUPPER; RET")
+}
+
+// sumLanes512 sets lane j of Z0 to the sum of the lanes of Zj, by transposing them.
+// It overwrites Z8 and Z9.
+func sumLanes512(a *asm) {
 	for j := 0; j < 8; j += 2 {
 		a.op("VUNPCKLPD Z%d, Z%d, Z8; VUNPCKHPD Z%d, Z%d, Z9; VADDPD Z9, Z8, Z%d", j+1, j, j+1, j, j)
 	}
@@ -183,10 +194,6 @@ func gemvTrans512(a *asm) {
 		lo, hi := pair[0], pair[1]
 		a.op("VSHUFF64X2 $0x88, Z%d, Z%d, Z8; VSHUFF64X2 $0xdd, Z%d, Z%d, Z9; VADDPD Z9, Z8, Z%d", hi, lo, hi, lo, lo)
 	}
-	a.op("CMPQ CX, $8; JLT last; VMOVUPD (DX), Z1; VSUBPD Z0, Z1, Z1; VMOVUPD Z1, (DX)")
-	a.op("ADDQ $64, DX; ADDQ $512, R11; SUBQ $8, CX; JNE tile; VZEROUPPER; RET")
-	a.op("last:; MOVQ $255, BX; BZHIQ CX, BX, BX; KMOVB BX, K1")
-	a.op("VMOVUPD.Z (DX), K1, Z1; VSUBPD Z0, Z1, Z1; VMOVUPD Z1, K1, (DX); VZEROUPPER; RET")
 }
 
 func combine512(a *asm) {

@@ -23,6 +23,7 @@ func files() map[string][]byte {
 	return map[string][]byte{
 		"avx2_amd64.s":   generate(avx2),
 		"avx512_amd64.s": generate(avx512),
+		"scalar_amd64.s": generate(scalar),
 		"neon_arm64.s":   generate(neon),
 	}
 }

@@ -1,0 +1,165 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
+// scalar writes the kernels that follow index lists, for every amd64 processor with
+// AVX2 and FMA.
+func scalar(a *asm) {
+	indexed(a, "gatherFMA", "MOVQ dst_base+0(FP), SI; MOVQ x_base+24(FP), DI; MOVQ index_base+48(FP), DX; MOVQ index_len+56(FP), CX",
+		"MOVQ (DI)(BX*8), BX; MOVQ BX, %d(SI)")
+	const toX = "MOVQ x_base+0(FP), DI; MOVQ index_base+24(FP), DX; MOVQ index_len+32(FP), CX; MOVQ src_base+48(FP), SI"
+	indexed(a, "scatterFMA", toX, "MOVQ %d(SI), AX; MOVQ AX, (DI)(BX*8)")
+	indexed(a, "scatterAddFMA", toX, "VMOVSD (DI)(BX*8), X0; VADDSD %d(SI), X0, X0; VMOVSD X0, (DI)(BX*8)")
+	forwardThin(a)
+	backwardThin(a)
+	eliminate(a)
+	scale(a)
+}
+
+// constant puts 64 bits in the low lane of register x. It overwrites BX.
+func constant(a *asm, bits uint64, x int) { a.op(fmt.Sprintf("MOVQ $%#x, BX; VMOVQ BX, X%d", bits, x)) }
+
+// indexed writes a loop over CX indices at DX and values at SI. body has an index
+// in BX, and takes the offset of its value.
+func indexed(a *asm, name, arguments, body string) {
+	step := func(count int) {
+		for k := range count {
+			a.op("MOVL %d(DX), BX; "+body, 4*k, 8*k)
+		}
+		a.op("ADDQ $%d, DX; ADDQ $%d, SI", 4*count, 8*count)
+	}
+	a.function(name, 72)
+	a.op(arguments + "; SUBQ $4, CX; JLT rest; PCALIGN $32; four:")
+	step(4)
+	a.op("SUBQ $4, CX; JGE four; rest:; TESTQ $2, CX; JEQ last")
+	step(2)
+	a.op("last:; TESTQ $1, CX; JEQ done")
+	step(1)
+	a.op("done:; RET")
+}
+
+// thinArguments points R8, R9 and R10 to the arrays of l and DI to x, and sets R11
+// to the number of columns.
+func thinArguments(a *asm, name string) {
+	a.function(name, 32)
+	a.op("MOVQ l+0(FP), AX; MOVQ x_base+8(FP), DI; MOVQ Thin_Ptr(AX), R8; MOVQ (Thin_Ptr+8)(AX), R11; DECQ R11")
+	a.op("MOVQ Thin_Rows(AX), R9; MOVQ Thin_Values(AX), R10")
+}
+
+// unrolled is the most entries below the diagonal that a thin column has straight code for.
+const unrolled = 7
+
+// forwardThin tests the length after each entry, with a branch of its own for each
+// place in the column. DX is the column's start, R12 its end and CX its length.
+func forwardThin(a *asm) {
+	thinArguments(a, "forwardThinFMA")
+	a.op("MOVQ (R8), R12; XORL SI, SI; PCALIGN $32")
+	a.op("column:; CMPQ SI, R11; JEQ done; MOVQ R12, DX; VMOVSD (DI)(SI*8), X0; INCQ SI; MOVQ (R8)(SI*8), R12; MOVQ R12, CX; SUBQ DX, CX")
+	a.op("more:")
+	for k := 1; k <= unrolled; k++ {
+		a.op("CMPQ CX, $%d; JEQ column; MOVL %d(R9)(DX*4), BX; VMOVSD (DI)(BX*8), X1", k, 4*k)
+		a.op("VFNMADD231SD %d(R10)(DX*8), X0, X1; VMOVSD X1, (DI)(BX*8)", 8*k)
+	}
+	a.op("CMPQ CX, $%d; JEQ column; ADDQ $%d, DX; SUBQ $%d, CX; JMP more; done:; RET", unrolled+1, unrolled, unrolled)
+}
+
+// backwardThin takes the entries from the last up, so that the parent's, which was
+// the latest to be solved for, is needed last. DX is the column's end and R12 its start.
+func backwardThin(a *asm) {
+	thinArguments(a, "backwardThinFMA")
+	a.op("MOVQ (R8)(R11*8), R12; JMP column; PCALIGN $32; store:; VMOVSD X0, (DI)(R11*8)")
+	a.op("column:; SUBQ $1, R11; JCS done; MOVQ R12, DX; VMOVSD (DI)(R11*8), X0; MOVQ R12, CX; MOVQ (R8)(R11*8), R12; SUBQ R12, CX")
+	a.op("more:")
+	for k := 1; k <= unrolled; k++ {
+		a.op("CMPQ CX, $%d; JEQ store; MOVL %d(R9)(DX*4), BX; VMOVSD (DI)(BX*8), X1", k, -4*k)
+		a.op("VFNMADD231SD %d(R10)(DX*8), X1, X0", -8*k)
+	}
+	a.op("CMPQ CX, $%d; JEQ store; SUBQ $%d, DX; SUBQ $%d, CX; JMP more; done:; RET", unrolled+1, unrolled, unrolled)
+}
+
+// pivotArguments reads the Pivots at R13: R10 and R11 point to the pivots and their
+// inverses, and R12 to the signs, or is 0. X11 to X14 are constants of takePivot.
+func pivotArguments(a *asm) {
+	a.op("MOVQ Pivots_Pivot(R13), R10; MOVQ Pivots_Inverse(R13), R11; VMOVSD Pivots_Floor(R13), X13")
+	a.op("MOVQ (Pivots_Signs+8)(R13), R12; TESTQ R12, R12; CMOVQNE Pivots_Signs(R13), R12")
+	constant(a, math.Float64bits(1), 11)
+	constant(a, 1<<63-1, 12)
+	constant(a, math.Float64bits(math.MaxFloat64), 14)
+}
+
+// takePivot makes X8 the pivot of column CX and leaves its inverse there, or jumps
+// to stop if it is not accepted. It overwrites BX and X9.
+func takePivot(a *asm, id int) {
+	a.op("VANDPD X12, X8, X9; VUCOMISD X13, X9; JLS stop; VUCOMISD X14, X9; JHI stop")
+	a.op("TESTQ R12, R12; JEQ accepted%d; VMOVQ X8, BX; SARQ $63, BX; ORL $1, BX; ADDB (R12)(CX*1), BX; JEQ stop", id)
+	a.op("accepted%d:; VMOVSD X8, (R10)(CX*8); VDIVSD X8, X11, X8; VMOVSD X8, (R11)(CX*8)", id)
+}
+
+// eliminate has straight code for each length of column, which it holds in X0…. SI
+// points to the values, DI to the column, R8 to the starts and R9 to the next target.
+func eliminate(a *asm) {
+	a.function("eliminateFMA", 8)
+	a.op("MOVQ e+0(FP), AX; LEAQ Elimination_Pivots(AX), R13")
+	pivotArguments(a)
+	a.op("MOVQ (Elimination_Thin+Thin_Values)(AX), SI; MOVQ (Elimination_Thin+Thin_Ptr)(AX), R8")
+	a.op("MOVQ (Elimination_Thin+Thin_Ptr+8)(AX), R13; DECQ R13; MOVQ Elimination_Col(AX), CX")
+	a.op("MOVQ Elimination_Targets(AX), R9; MOVQ Elimination_Target(AX), BX; LEAQ (R9)(BX*4), R9; PCALIGN $32")
+	a.op("column:; MOVQ (R8)(CX*8), BX; MOVQ 8(R8)(CX*8), DX; SUBQ BX, DX; LEAQ (SI)(BX*8), DI")
+	a.op("CMPQ DX, $%d; JGT stop; VMOVSD (DI), X8", unrolled+1)
+	takePivot(a, 0)
+	for below := range unrolled + 1 {
+		a.op("length%d:", below+1)
+		if below < unrolled {
+			a.op("CMPQ DX, $%d; JNE length%d", below+1, below+2)
+		}
+		for i := range below {
+			a.op("VMOVSD %d(DI), X%d", 8*(i+1), i)
+		}
+		target := 0
+		for i := range below {
+			a.op("VMULSD X8, X%d, X9; VMOVSD X9, %d(DI)", i, 8*(i+1))
+			for k := i; k < below; k, target = k+1, target+1 {
+				a.op("MOVL %d(R9), BX; VMOVSD (SI)(BX*8), X10; VFNMADD231SD X%d, X9, X10; VMOVSD X10, (SI)(BX*8)", 4*target, k)
+			}
+		}
+		a.op("ADDQ $%d, R9; INCQ CX; CMPQ CX, R13; JNE column; JMP stop", 4*target)
+	}
+	a.op("stop:; MOVQ CX, Elimination_Col(AX); SUBQ Elimination_Targets(AX), R9; SHRQ $2, R9; MOVQ R9, Elimination_Target(AX); RET")
+}
+
+// scale keeps the column in CX, its entry in DX and its end in R14. X0 is its scale,
+// X1 its diagonal entry and then its largest magnitude.
+func scale(a *asm) {
+	a.function("scaleFMA", 8)
+	a.op("MOVQ s+0(FP), AX; MOVQ (Scaling_Scale+8)(AX), CX; DECQ CX")
+	for _, field := range strings.Fields("ColPtr,R8 RowIdx,R9 Values,R10 Slot,R11 Slots,R12 Largest,R13 Scale,SI Base,DI") {
+		a.op("MOVQ Scaling_" + strings.Replace(field, ",", "(AX), ", 1))
+	}
+	a.op("VMOVSD Scaling_Limit(AX), X8; VMOVSD Scaling_Low(AX), X9; VMOVSD Scaling_High(AX), X10; MOVQ Scaling_Shift(AX), R15")
+	constant(a, 1<<63-1, 12)
+	constant(a, 3070<<52-1, 13)
+	constant(a, 0x7ff<<52, 14)
+	settle := func(id int) {
+		a.op("TESTQ R15, R15; JEQ shifted%d; VADDSD (R15)(CX*8), X1, X1; shifted%d:", id, id)
+		a.op("VMOVSD (DI)(CX*8), X0; VANDPD X12, X1, X2; VMULSD X0, X2, X3; VMULSD X0, X3, X3; VCMPSD $1, X3, X8, X3")
+		a.op("VPSUBQ X2, X13, X2; VPSRLQ $1, X2, X2; VPAND X14, X2, X2; VBLENDVPD X3, X2, X0, X0; VMOVSD X0, (SI)(CX*8)")
+		a.op("VMULSD X0, X1, X1; VMULSD X0, X1, X1; VMINSD X9, X1, X9; VMAXSD X10, X1, X10")
+	}
+	a.op("PCALIGN $32; column:; MOVQ (R8)(CX*8), DX; MOVQ 8(R8)(CX*8), R14; CMPQ DX, R14; JEQ absent; CMPL (R9)(DX*4), CX; JNE absent")
+	a.op("VMOVSD (R10)(DX*8), X1")
+	settle(0)
+	a.op("MOVL (R11)(DX*4), BX; VMOVSD X1, (R12)(BX*8); INCQ DX")
+	a.op("below:; VANDPD X12, X1, X1; CMPQ DX, R14; JEQ next")
+	a.op("entry:; MOVL (R9)(DX*4), BX; MOVL (R11)(DX*4), AX; VMOVSD (R10)(DX*8), X2; VMULSD X0, X2, X2; VMULSD (SI)(BX*8), X2, X2")
+	a.op("VMOVSD X2, (R12)(AX*8); VANDPD X12, X2, X2; VMAXSD X2, X1, X1; VMAXSD (R13)(BX*8), X2, X2; VMOVSD X2, (R13)(BX*8)")
+	a.op("INCQ DX; CMPQ DX, R14; JNE entry")
+	a.op("next:; VMOVSD X1, (R13)(CX*8); DECQ CX; JGE column")
+	a.op("MOVQ s+0(FP), AX; VMOVSD X9, Scaling_Low(AX); VMOVSD X10, Scaling_High(AX); RET")
+	a.op("absent:; VXORPD X1, X1, X1")
+	settle(1)
+	a.op("JMP below")
+}

@@ -1,0 +1,209 @@
+package dense
+
+import "math"
+
+// The kernels in this file follow index lists. Their assembly is scalar, because a
+// vector gather is slower than its loads on many processors, and it trusts the indices.
+
+// Gather sets dst[k] = x[index[k]].
+func (k Kernels) Gather(dst, x []float64, index []int32) { k.gather(dst[:len(index)], x, index) }
+
+// Scatter sets x[index[k]] = src[k].
+func (k Kernels) Scatter(x []float64, index []int32, src []float64) {
+	k.scatter(x, index, src[:len(index)])
+}
+
+// ScatterAdd adds src[k] to x[index[k]].
+func (k Kernels) ScatterAdd(x []float64, index []int32, src []float64) {
+	k.scatterAdd(x, index, src[:len(index)])
+}
+
+func gatherPortable(dst, x []float64, index []int32) {
+	for k, i := range index[:len(dst)] {
+		dst[k] = x[i]
+	}
+}
+
+func scatterPortable(x []float64, index []int32, src []float64) {
+	for k, i := range index[:len(src)] {
+		x[i] = src[k]
+	}
+}
+
+func scatterAddPortable(x []float64, index []int32, src []float64) {
+	for k, i := range index[:len(src)] {
+		x[i] += src[k]
+	}
+}
+
+// Thin is the first len(Ptr)−1 columns of a sparse lower triangle. Column j has
+// entries Ptr[j] to Ptr[j+1]−1, the diagonal first.
+type Thin struct {
+	Ptr    []int
+	Rows   []int32
+	Values []float64
+}
+
+// ForwardThin computes x = L⁻¹·x, where L is l with a unit diagonal.
+func (k Kernels) ForwardThin(l *Thin, x []float64) {
+	if len(l.Ptr) > 1 {
+		k.forwardThin(l, x)
+	}
+}
+
+// BackwardThin computes x = L⁻ᵀ·x, likewise.
+func (k Kernels) BackwardThin(l *Thin, x []float64) {
+	if len(l.Ptr) > 1 {
+		k.backwardThin(l, x)
+	}
+}
+
+func forwardThinPortable(l *Thin, x []float64) {
+	rows, values, start := l.Rows, l.Values[:len(l.Rows)], l.Ptr[0]
+	for j, end := range l.Ptr[1:] {
+		xj := x[j]
+		for k := start + 1; k < end; k++ {
+			x[rows[k]] -= values[k] * xj
+		}
+		start = end
+	}
+}
+
+func backwardThinPortable(l *Thin, x []float64) {
+	rows, values, ptr := l.Rows, l.Values[:len(l.Rows)], l.Ptr
+	for j := len(ptr) - 2; j >= 0; j-- {
+		xj := x[j]
+		for k := ptr[j+1] - 1; k > ptr[j]; k-- {
+			xj -= values[k] * x[rows[k]]
+		}
+		x[j] = xj
+	}
+}
+
+// Pivots receives a diagonal D, and says which entries can stand in it.
+type Pivots struct {
+	Pivot, Inverse []float64
+	Signs          []int8 // +1, −1 or 0 for either; may be empty
+	Floor          float64
+}
+
+// Accepts reports whether d is finite, above the floor and of the sign of column j.
+func (p *Pivots) Accepts(j int, d float64) bool {
+	size := math.Abs(d)
+	return size > p.Floor && size <= math.MaxFloat64 && (j >= len(p.Signs) || float64(p.Signs[j])*d >= 0)
+}
+
+// Elimination is a right-looking factorization of thin columns, in place.
+type Elimination struct {
+	Thin
+	Pivots
+	// Targets has, for each column and each pair a ≤ b of its rows below the diagonal,
+	// the place in Values of entry (b, a).
+	Targets     []uint32
+	Col, Target int // the next column, and its first target
+}
+
+// Eliminate goes on to the first pivot that is not accepted, and reports whether
+// there is one.
+func (k Kernels) Eliminate(e *Elimination) bool {
+	for last := len(e.Ptr) - 1; e.Col < last; {
+		if k.eliminate(e); e.Col == last {
+			break
+		}
+		d := e.Values[e.Ptr[e.Col]]
+		if !e.Accepts(e.Col, d) {
+			return true
+		}
+		e.Step(d)
+	}
+	return false
+}
+
+// Step eliminates the next column with the pivot d.
+func (e *Elimination) Step(d float64) {
+	values, targets, t := e.Values, e.Targets, e.Target
+	r := 1 / d
+	e.Pivot[e.Col], e.Inverse[e.Col] = d, r
+	v := values[e.Ptr[e.Col]+1 : e.Ptr[e.Col+1]]
+	for a, va := range v {
+		l := va * r
+		for _, vb := range v[a:] {
+			values[targets[t]] -= l * vb
+			t++
+		}
+		v[a] = l
+	}
+	e.Col, e.Target = e.Col+1, t
+}
+
+// Scaling is one sweep over a symmetric matrix A + diag(Shift), given by its lower
+// triangle in compressed columns with ascending rows. It settles a diagonal S, and
+// stores the entries of S·A·S.
+type Scaling struct {
+	ColPtr []int
+	RowIdx []int32
+	Values []float64
+	Shift  []float64 // may be nil
+
+	// Scale[j] becomes Base[j], unless that takes the magnitude of the diagonal entry
+	// above Limit. Then it is the power of two that takes it between ½ and 2.
+	Base, Scale []float64
+	Limit       float64
+
+	Slot    []int32   // by entry: its place in Slots
+	Slots   []float64 // receives the stored entries, shifted
+	Largest []float64 // receives the largest magnitude in each row
+
+	Low, High float64 // receive the least and the greatest diagonal entry
+}
+
+// Scale makes the sweep, from the last column to the first.
+func (k Kernels) Scale(s *Scaling) {
+	if s.Low, s.High = math.Inf(1), math.Inf(-1); len(s.Scale) > 0 {
+		k.scale(s)
+	}
+}
+
+// With these, (rootBias − bits of x)/2 has the exponent of 1/√x.
+const (
+	rootBias     = 3070<<52 - 1
+	exponentBits = 0x7ff << 52
+)
+
+func scalePortable(s *Scaling) {
+	scale, largest, slots := s.Scale, s.Largest[:len(s.Scale)], s.Slots
+	rows, values, slot := s.RowIdx, s.Values[:len(s.RowIdx)], s.Slot[:len(s.RowIdx)]
+	for j := len(scale) - 1; j >= 0; j-- {
+		e, end, d := s.ColPtr[j], s.ColPtr[j+1], 0.0
+		stored := e < end && int(rows[e]) == j
+		if stored {
+			d = values[e]
+		}
+		if s.Shift != nil {
+			d += s.Shift[j]
+		}
+		sj := s.Base[j]
+		if math.Abs(d)*sj*sj > s.Limit {
+			sj = math.Float64frombits((rootBias - magnitude(d)) >> 1 & exponentBits)
+		}
+		if scale[j], d = sj, d*sj*sj; stored {
+			slots[slot[e]] = d
+			e++
+		}
+		if d < s.Low {
+			s.Low = d
+		}
+		if d > s.High {
+			s.High = d
+		}
+		top := magnitude(d)
+		for ; e < end; e++ {
+			i := rows[e]
+			v := values[e] * sj * scale[i]
+			slots[slot[e]] = v
+			top = max(top, magnitude(v))
+			largest[i] = math.Float64frombits(max(math.Float64bits(largest[i]), magnitude(v)))
+		}
+		largest[j] = math.Float64frombits(top)
+	}
+}
