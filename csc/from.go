@@ -96,18 +96,10 @@ func convert[To, From constraints.Integer](src []From, share bool) []To {
 	return dst
 }
 
-// valueAt returns values[k], or zero for a pattern, which has none.
-func valueAt(values []float64, k int) float64 {
-	if values == nil {
-		return 0
-	}
-	return values[k]
-}
-
 func tripletEntries[I constraints.Integer](rows, cols []I, values []float64) entries {
 	return func(visit func(i, j int, v float64)) {
 		for k, i := range rows {
-			visit(int(i), int(cols[k]), valueAt(values, k))
+			visit(int(i), int(cols[k]), values[k])
 		}
 	}
 }
@@ -116,7 +108,7 @@ func cscEntries[P, I constraints.Integer](colPtr []P, rowIdx []I, values []float
 	return func(visit func(i, j int, v float64)) {
 		for j := range len(colPtr) - 1 {
 			for p := int(colPtr[j]); p < int(colPtr[j+1]); p++ {
-				visit(int(rowIdx[p]), j, valueAt(values, p))
+				visit(int(rowIdx[p]), j, values[p])
 			}
 		}
 	}
@@ -184,14 +176,14 @@ func checkCSC[P, I constraints.Integer](n int, colPtr []P, rowIdx []I) (canonica
 			return false, fmt.Errorf("%w: column %d runs from position %d to %d of %d",
 				ErrShape, j, colPtr[j], colPtr[j+1], colPtr[n])
 		}
-		previous := j - 1
+		previous, gaps := j-1, 0 // the sign of gaps tells whether a row fails to ascend
 		for _, i := range rowIdx[colPtr[j]:colPtr[j+1]] {
 			if !inRange(i, n) {
 				return false, outOfRange(i, j)
 			}
-			canonical = canonical && int(i) > previous
-			previous = int(i)
+			previous, gaps = int(i), gaps|(int(i)-previous-1)
 		}
+		canonical = canonical && gaps >= 0
 	}
 	return canonical, nil
 }

@@ -5,6 +5,9 @@ import (
 	"sync"
 
 	"golang.org/x/exp/constraints"
+
+	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/opaque"
 )
 
 // Pattern is a caller's list of entries, duplicates allowed, and where a [Symmetric] stores each.
@@ -12,18 +15,22 @@ import (
 // concurrent use. The zero value is the empty pattern of order 0.
 type Pattern struct {
 	layout
-	slots []int // by the caller's index: see layout.slot
+	storage
+	slots []int32 // by the caller's index: see layout.slot
 
 	mu      sync.Mutex
 	scratch []float64 // Gather's sums, for a two-sided layout
 }
+
+// storage shows the stored pattern to the solver, which would otherwise need a matrix of zeros.
+type storage = opaque.Box[compressed.Columns[int32]]
 
 // PatternFromTriplets returns the pattern of order n whose entry k is (rows[k], cols[k]).
 func PatternFromTriplets[I constraints.Integer](n int, rows, cols []I, opts *Options) (*Pattern, error) {
 	if err := checkTriplets(n, rows, cols); err != nil {
 		return nil, err
 	}
-	return newPattern(n, len(rows), tripletEntries(rows, cols, nil), opts)
+	return newPattern(n, rows, convert[int32](cols, false), opts.orDefault().Triangle)
 }
 
 // PatternFromCSC returns the pattern of order n whose entry k is at position k of the arrays,
@@ -32,20 +39,7 @@ func PatternFromCSC[P, I constraints.Integer](n int, colPtr []P, rowIdx []I, opt
 	if _, err := checkCSC(n, colPtr, rowIdx); err != nil {
 		return nil, err
 	}
-	return newPattern(n, len(rowIdx), cscEntries(colPtr, rowIdx, nil), opts)
-}
-
-func newPattern(n, count int, each entries, opts *Options) (*Pattern, error) {
-	l, err := newLayout(n, each, opts.orDefault().Triangle)
-	if err != nil {
-		return nil, err
-	}
-	p := &Pattern{layout: *l, slots: make([]int, 0, count)}
-	each(func(i, j int, _ float64) { p.slots = append(p.slots, l.slot(i, j)) })
-	if l.twoSided() {
-		p.scratch = l.newSums()
-	}
-	return p, nil
+	return newPattern(n, rowIdx, columnsOf(colPtr), opts.orDefault().Triangle)
 }
 
 // Len returns the number of entries in the caller's list.

@@ -62,6 +62,16 @@ func (l *layout) ignores(i, j int) bool {
 // twoSided reports whether the two triangles are summed apart and then averaged.
 func (l *layout) twoSided() bool { return l.triangle == Both || l.triangle == Average }
 
+// detect replaces Detect, given the sides of the diagonal that have entries.
+func (l *layout) detect(below, above bool) {
+	switch {
+	case l.triangle == Detect && below && above:
+		l.triangle = Both
+	case l.triangle == Detect:
+		l.triangle = Mixed
+	}
+}
+
 // newLayout folds the entries into the lower triangle with a counting sort by column.
 func newLayout(n int, each entries, triangle Triangle) (*layout, error) {
 	if err := triangle.check(); err != nil {
@@ -78,14 +88,10 @@ func newLayout(n int, each entries, triangle Triangle) (*layout, error) {
 			l.colPtr[min(i, j)]++
 		}
 	})
-	switch {
-	case below != above && l.ignores(row, col):
+	if below != above && l.ignores(row, col) {
 		return nil, &EntryError{Row: row, Col: col, Err: ErrWrongTriangle}
-	case triangle == Detect && below && above:
-		l.triangle = Both
-	case triangle == Detect:
-		l.triangle = Mixed
 	}
+	l.detect(below, above)
 
 	// Each column fills from its end, which leaves colPtr at its start.
 	accumulate(l.colPtr)
@@ -96,6 +102,9 @@ func newLayout(n int, each entries, triangle Triangle) (*layout, error) {
 			l.rowIdx[l.colPtr[min(i, j)]] = int32(max(i, j))
 		}
 	})
+	for j := range n {
+		slices.Reverse(l.column(j)) // back to the caller's order, which is often sorted
+	}
 	l.sortAndMerge()
 	return l, nil
 }
@@ -105,7 +114,6 @@ func (s *structure) sortAndMerge() {
 	kept := 0
 	for j := range s.n {
 		rows := s.column(j)
-		slices.Reverse(rows) // back to the caller's order, which is often sorted
 		slices.Sort(rows)
 		s.colPtr[j] = kept
 		kept += copy(s.rowIdx[kept:], slices.Compact(rows))
