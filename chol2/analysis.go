@@ -120,7 +120,9 @@ func (an *Analysis) predict(g *ordering.Graph, m *ldl.Matrix, chosen Ordering) {
 	}
 	p := Prediction{N: n, Ordering: chosen, NNZ: an.tree.NNZ, Flops: an.tree.Flops, Memory: leastMemory(an.tree)}
 	p.NNZ1, p.NNZ2, _ = an.symbolic.Fill(signs) // which are valid
-	if p.Memory <= o.memoryLimit() {
+	if site := o.site(); site != nil {
+		site.Plan(opaque.Open(g), an.tree)
+	} else if p.Memory <= o.memoryLimit() {
 		layout := opaque.Open(an.symbolic).Plan(opaque.Open(g), o.Pivoting != PivotThreshold)
 		p.Memory = layout.Memory(layout.TeamSize(o.Threads))
 	}
@@ -130,6 +132,9 @@ func (an *Analysis) predict(g *ordering.Graph, m *ldl.Matrix, chosen Ordering) {
 // newEngine returns an engine for a factorization by the given method, unless L
 // alone exceeds the memory limit.
 func (an *Analysis) newEngine(method ldl.Method, o *Options) (ldl.Engine, error) {
+	if site := o.site(); site != nil {
+		return site.Engine()
+	}
 	if need := leastMemory(an.tree); need > o.memoryLimit() {
 		return nil, &MemoryError{Need: max(need, an.prediction.Memory), Limit: o.memoryLimit()}
 	}

@@ -98,7 +98,7 @@ func (f *Factorization) Stats() Stats {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.nnz == 0 {
-		c.nnz, _ = c.Entries()
+		c.nnz = c.countEntries()
 	}
 	s := &c.Summary
 	stats := Stats{

@@ -163,6 +163,8 @@ type Options struct {
 	// program that owns its process can lower its peak memory by passing
 	// [runtime/debug.FreeOSMemory]. It is called as Progress is.
 	Reclaim func()
+
+	placement
 }
 
 const (

@@ -73,7 +73,7 @@ func worthDissecting(g *graph.Graph, amd *plan.Tree, o *Options) bool {
 		large     = 128 << 20 // bytes of L from which the memory saved is worth as much again
 	)
 	bytes, limit := 8*float64(amd.NNZ), float64(o.memoryLimit())
-	if bytes > limit/1.5 {
+	if bytes > limit/1.5 && o.site() == nil {
 		return bytes < mostSaved*limit // it decides whether the factors fit at all
 	}
 	density := amd.Flops / float64(amd.NNZ+1)

@@ -120,9 +120,7 @@ func (m *member) FactorPanel(team *sched.Worker, p *ldl.Panel, s *ldl.Settings) 
 	fr.factor, fr.team, fr.kernels = &m.factor, team, s.Kernels
 	fr.plan = &plan.Front{Pivots: int32(n), Rows: int32(p.Rows), Parent: -1}
 	fr.panel, fr.pivotStrips, fr.large = p.L, dense.StripsFor(n), p.L.Strips >= plan.LargeStrips
-	if need := dense.Lanes * p.L.Strips * min(n, dense.BlockDepth); need > len(fr.block) {
-		fr.block = dense.Alloc(max(need, 2*len(fr.block)))
-	}
+	fr.block = p.Scratch
 	m.order = append(m.order[:0], m.Plan.Perm[:n]...)
 	p.Order, p.Pivots, p.Factors = m.order, n, &m.factors
 	var err error

@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/diffchol/diffchol/internal/dense"
+	"github.com/diffchol/diffchol/internal/graph"
+	"github.com/diffchol/diffchol/internal/plan"
 	"github.com/diffchol/diffchol/internal/sched"
 )
 
@@ -36,6 +38,15 @@ type Member interface {
 	SolveHead(part Parts, v []float64, l *dense.Panel)
 }
 
+// Site is a place for factors other than this process.
+type Site interface {
+	// Plan takes on an analysis, in place of any earlier one.
+	Plan(g *graph.Graph, t *plan.Tree)
+	// Engine returns the engine for that analysis. It is the same for any method, and
+	// its Factors have no L.
+	Engine() (Engine, error)
+}
+
 // Lease is borrowed storage. Its values are arbitrary at first.
 type Lease struct {
 	Data []float64
@@ -56,6 +67,8 @@ type Output struct {
 type Panel struct {
 	L    dense.Panel
 	Rows int // with none, no column is delayed
+	// Scratch has room for the first dense.BlockDepth columns of L, as a rectangle.
+	Scratch []float64
 
 	// By column, as given. Static reads Diagonal, which is that of the scaled matrix,
 	// and Signs, which may be nil.
