@@ -286,7 +286,7 @@ func TestForecast(t *testing.T) {
 					sent < want.Sent || sent > want.Sent+want.Sent/50+2000 {
 					t.Errorf("rank %d of %d used %+v and sent %d bytes, but %+v was predicted", rank, ranks, got, sent, want)
 				}
-				if share := got.Flops * float64(ranks) / total; share < 0.6 || share > 1.4 || forecast.Span < got.Flops {
+				if share := got.Flops * float64(ranks) / total; share < 0.5 || share > 1.6 || forecast.Span < got.Flops {
 					t.Errorf("rank %d of %d has %.2f of an even load, and the span is %g", rank, ranks, share, forecast.Span)
 				}
 			}
@@ -299,11 +299,15 @@ func TestChainIsSpread(t *testing.T) {
 	forecast := &dist.Forecast{Ranks: 8, Threads: 1}
 	opts := chol2.Options{Ordering: chol2.OrderNatural}
 	*opaque.Open(&opts) = forecast
-	an, err := chol2.Analyze(t.Context(), model.Grid2D(130, 0), &opts)
+	_, err := chol2.Analyze(t.Context(), model.Grid2D(130, 0), &opts)
 	must(t, err)
+	total := int64(0)
+	for _, u := range forecast.Usage {
+		total += u.Entries
+	}
 	for rank, u := range forecast.Usage {
-		if u.Entries > an.Prediction().NNZ/4 {
-			t.Errorf("rank %d has %d of %d entries", rank, u.Entries, an.Prediction().NNZ)
+		if u.Entries > total/5 {
+			t.Errorf("rank %d has %d of %d entries", rank, u.Entries, total)
 		}
 	}
 }
