@@ -18,7 +18,7 @@ func TestReadWithoutWarnings(t *testing.T) {
 	for name, text := range map[string]string{
 		"free": quietMPS, "fixed": fixedMPS, "QPLIB": smallQPLIB,
 		"prose":               edit(quietMPS, "RHS\n", "  * a note\n  ****\n #note\n# x cost 1\n*x cost 1\nRHS\n"),
-		"remark with numbers": edit(smallQPLIB, "1 1 -2", "1 1 -2   3 lines of row, column and value"),
+		"remark with numbers": edit(smallQPLIB, "1 1 -2", "1 1 -2   3 lines of row, column and value", "\n1e19\n", "\n1e19 infinity\n"),
 		"agreeing senses":     "*SENSE:Maximize\n" + quietMPS,
 		"repeated bound":      edit(quietMPS, " FR bnd y", " MI bnd y\n FR bnd y"),
 		"blank names":         edit(fixedMPS, "    z         c 3", "              c 3"),

@@ -49,7 +49,7 @@ func (p *qplibParser) record(fields int, what string) [][]byte {
 	case len(p.words) < fields || p.words[fields-1][0] == '#':
 		p.fail(fmt.Errorf("want %d fields for %s", fields, what))
 	default:
-		if rest := withoutComment(p.words[fields:]); len(rest) > 0 && !slices.ContainsFunc(rest, func(w []byte) bool { return !isNumber(w) }) {
+		if rest := withoutComment(p.words[fields:]); len(rest) > 0 && !slices.ContainsFunc(rest, isWord) {
 			p.in.Warnf("numbers after %s are skipped as a comment, from %s on", what, textio.Quote(rest[0]))
 		}
 		return p.words
@@ -111,4 +111,10 @@ func assign[T comparable](p *qplibParser, list map[int]T, k int, v T, what strin
 		p.in.Warnf("entry %d of the %s is given again: %v replaces %v", k+1, what, v, old)
 	}
 	list[k] = v
+}
+
+// isWord is true of all but finite numbers: "infinity" after a value is a remark.
+func isWord(field []byte) bool {
+	_, err := textio.ParseFloat(field)
+	return err != nil
 }
