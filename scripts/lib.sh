@@ -30,16 +30,16 @@ copy_tree() {
 		tar --create --null --ignore-failed-read --files-from=- | tar --extract --directory="$1"
 }
 
-# scipy_python prints a Python that has SciPy. Debian's need not be first on PATH.
-scipy_python() {
+# python_with MODULE... prints a Python that has the modules. Debian's need not be first on PATH.
+python_with() {
 	local python
-	for python in python3 /usr/bin/python3; do
-		if "$python" -c 'import scipy' 2>/dev/null; then
+	for python in /usr/bin/python3 python3; do
+		if "$python" -c 'import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))' "$@" 2>/dev/null; then
 			command -v "$python"
 			return
 		fi
 	done
-	die "no Python has SciPy; on Debian, install python3-scipy"
+	die "no Python has all of: $*; on Debian, .ci/run setup installs them"
 }
 
 # install_packages NAME... installs those of the Debian packages that are missing.

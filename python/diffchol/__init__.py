@@ -1,0 +1,49 @@
+"""A sparse direct solver for real symmetric matrices, definite or not.
+
+    factors = diffchol.factorize(A)
+    x = factors.solve(b)
+
+`split` writes a matrix as the difference of two semidefinite ones, and `solve_qp` solves quadratic programs.
+Calls release the GIL, Ctrl-C stops them, and no argument is ever modified.
+"""
+
+from ._errors import (
+    EntryError,
+    Error,
+    ForkError,
+    InaccurateError,
+    InconsistentError,
+    InputError,
+    MemoryLimitError,
+    NotFactorizedError,
+    NotSymmetricError,
+    NumericalError,
+    SolveError,
+)
+from ._factorization import Factorization, factorize
+from ._qp import QPResult, solve_qp
+from ._results import Inertia, SolveInfo, Stats
+from ._split import Split, split
+
+__all__ = [
+    "EntryError",
+    "Error",
+    "Factorization",
+    "ForkError",
+    "InaccurateError",
+    "InconsistentError",
+    "Inertia",
+    "InputError",
+    "MemoryLimitError",
+    "NotFactorizedError",
+    "NotSymmetricError",
+    "NumericalError",
+    "QPResult",
+    "SolveError",
+    "SolveInfo",
+    "Split",
+    "Stats",
+    "factorize",
+    "solve_qp",
+    "split",
+]

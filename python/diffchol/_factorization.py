@@ -1,0 +1,215 @@
+"""Factoring a matrix, and solving with it."""
+
+from ctypes import c_double, c_int, c_int64
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
+
+from . import _abi
+from ._arguments import Matrix, choice, columns, count, integers, name_of, positive, vector
+from ._entries import Pattern, square_entries
+from ._errors import InputError, SolveError
+from ._library import Handle, Out, call
+from ._operator import symmetric_operator
+from ._results import Inertia, Reals, SolveInfo, Stats
+
+
+class Solver(NamedTuple):
+    """A solver of the library, and the pattern that it analyzed."""
+
+    handle: Handle
+    pattern: Pattern
+
+
+class Factorization:
+    """The factors of a symmetric matrix A, from `factorize`.
+
+    Threads may share it: solves run side by side, and a new factorization waits for them. Its memory is freed when
+    it is collected, or sooner by `close` or a `with` block.
+    """
+
+    def __init__(self, solver: Solver, triangle: int, options: _abi.Options) -> None:
+        self._solver = solver  # replaced whole, so that other threads see a handle with its own pattern
+        self._triangle = triangle
+        self._options = options
+        self._n = solver.pattern.shape[0]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The shape of A."""
+        return self._n, self._n
+
+    def solve(self, b: Matrix, *, refine: bool = True) -> Reals:
+        """Returns x with A @ x = b, for b of shape (n,) or (n, k), refined until it meets the tolerance.
+
+        If it cannot, this raises InaccurateError or InconsistentError, which holds the best x. A singular system
+        is solved if it is consistent. With refine=False the factors are applied once and nothing is checked.
+        """
+        if refine:
+            return self.solve_with_info(b)[0]
+        x = columns("b", b, self._n)
+        if x.size > 0:
+            call("chol2_solve_unrefined", self._solver.handle, x, x, x.size, size=x.size)
+        return x
+
+    def solve_with_info(self, b: Matrix) -> tuple[Reals, SolveInfo]:
+        """Is `solve`, but also returns the accuracy that it reached."""
+        x, info = columns("b", b, self._n), _abi.SolveInfo()
+        try:
+            if x.size > 0:
+                call("chol2_solve_best", self._solver.handle, x, x, x.size, info, size=x.size)
+        except SolveError as error:
+            error.x, error.info = x, _solve_info(info)
+            raise
+        return x, _solve_info(info)
+
+    def refactorize(self, A: Matrix) -> None:
+        """Factors another matrix of the same order, with the same options.
+
+        The analysis is reused if every entry of the new matrix is in the pattern that was analyzed, in whatever
+        format or order. Otherwise it is redone. A matrix that is refused leaves the earlier factors usable.
+        """
+        pattern, values = square_entries("A", A, self._n)
+        solver = self._solver
+        if solver.handle.closed:
+            raise InputError("the object has been closed")
+        placed = solver.pattern.place(pattern, values)
+        if placed is None:
+            self._solver = _new_solver(pattern, values, self._triangle, self._options)
+        else:
+            call("chol2_factorize", solver.handle, placed, len(placed), size=self._n)
+
+    def shift(self, diagonal: ArrayLike) -> None:
+        """Factors A + diag(diagonal), for a vector or one number, in place of any earlier shift."""
+        call("chol2_shift", self._solver.handle, vector("diagonal", diagonal, self._n), self._n, size=self._n)
+
+    @property
+    def inertia(self) -> Inertia:
+        """The counts of A's own eigenvalues by sign. The first look may have to factor again, with pivoting."""
+        counts, exact = (c_int64(), c_int64(), c_int64()), c_int()
+        call("chol2_exact_inertia", self._solver.handle, *map(Out, counts), Out(exact), size=self._n)
+        return Inertia(counts[0].value, counts[1].value, counts[2].value, bool(exact.value))
+
+    def logdet(self) -> float:
+        """Returns log |det A|, which is -inf if A is singular. `slogdet` has the sign."""
+        return self.slogdet()[1]
+
+    def slogdet(self) -> tuple[float, float]:
+        """Returns the sign of det A and log |det A|, as numpy.linalg.slogdet does."""
+        log_abs, sign = c_double(), c_double()
+        call("chol2_logdet", self._solver.handle, Out(log_abs), Out(sign), size=self._n)
+        return sign.value, log_abs.value
+
+    def cond(self) -> float:
+        """Returns an estimate from below of the condition number in the 1-norm, for about five solves."""
+        cond = c_double()
+        call("chol2_cond", self._solver.handle, Out(cond), size=self._n)
+        return cond.value
+
+    @property
+    def stats(self) -> Stats:
+        """How the current factors were made, and their size."""
+        s = _abi.Stats()
+        call("chol2_get_stats", self._solver.handle, s, size=self._n)
+        return Stats(name_of(s.ordering, _abi.ORDERINGS), name_of(s.pivoting, _abi.PIVOTINGS), s.nnz, s.flops,
+                     s.memory, s.regularized, s.delayed, s.two_by_two)
+
+    def inverse_operator(self, *, refine: bool = True) -> LinearOperator:
+        """Returns the inverse of A as an operator: the OPinv of eigsh, or the preconditioner M of gmres.
+
+        It calls `solve`, and so follows later factorizations.
+        """
+        return symmetric_operator(self._n, lambda b: self.solve(b, refine=refine))
+
+    def close(self) -> None:
+        """Frees the factors now."""
+        self._solver.handle.close()
+
+    def __enter__(self) -> "Factorization":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<diffchol.Factorization of order {self._n}{', closed' if self._solver.handle.closed else ''}>"
+
+
+def factorize(
+    A: Matrix,
+    *,
+    triangle: _abi.Triangle = "both",
+    ordering: _abi.Ordering = "auto",
+    pivoting: _abi.Pivoting = "auto",
+    permutation: ArrayLike | None = None,
+    factorizations: int | None = None,
+    tolerance: float | None = None,
+    max_refinement: int | None = None,
+    threshold: float | None = None,
+    zero_tolerance: float | None = None,
+    consistent: bool = False,
+    signs: ArrayLike | None = None,
+    static_delta: float | None = None,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+) -> Factorization:
+    """Factors a real symmetric matrix, definite, indefinite or singular.
+
+    Args:
+        A: Any SciPy sparse matrix or array, or a dense one, of any real dtype. Duplicates are summed.
+        triangle: "both" requires A to be symmetric. "lower" and "upper" mirror that triangle and ignore the other,
+            and "average" takes (A + A.T)/2.
+        ordering: "amd", nested dissection ("nd"), "natural", or "auto" to choose.
+        pivoting: "static", "threshold", or "auto" for static pivoting as long as its answers pass the checks.
+        permutation: The columns in the order to eliminate them, in place of an ordering.
+        factorizations: How many to expect from one analysis, which tells "auto" how hard to order. Default 10.
+        tolerance: The backward error that a solve must reach. Default 1e-14.
+        max_refinement: The most steps of refinement in a solve. Default 100.
+        threshold: The u, at most 0.5, of threshold pivoting. Default 0.01.
+        zero_tolerance: The size below which an equilibrated pivot may count as zero.
+        consistent: Promises that every b is in the range of A, but for rounding.
+        signs: The expected sign of each pivot: +1, -1, or 0 for either.
+        static_delta: static_delta * signs joins the diagonal that is factored. Refinement is still against A.
+        threads: The most threads to use. Default all cores. Results do not depend on it.
+        memory_limit: Bytes above which work is refused. Default what the machine or container allows.
+    """
+    pattern, values = square_entries("A", A)
+    options = _abi.Options(
+        ordering=choice("ordering", ordering, _abi.ORDERINGS),
+        pivoting=choice("pivoting", pivoting, _abi.PIVOTINGS),
+        factorizations=count("factorizations", factorizations),
+        tolerance=positive("tolerance", tolerance),
+        max_refinement=-1 if max_refinement == 0 else count("max_refinement", max_refinement, least=0),
+        threshold=positive("threshold", threshold),
+        zero_tolerance=positive("zero_tolerance", zero_tolerance),
+        consistent=bool(consistent),
+        static_delta=positive("static_delta", static_delta or None),
+        threads=count("threads", threads),
+        memory_limit=count("memory_limit", memory_limit),
+    )
+    if permutation is not None:
+        options.point("permutation", integers("permutation", permutation, pattern.shape[0]))
+    if signs is not None:
+        expected = vector("signs", signs, pattern.shape[0])
+        if not np.isin(expected, (-1, 0, 1)).all():
+            raise InputError("signs must hold only +1, -1 and 0")
+        options.point("signs", expected.astype(np.int8))
+    code = choice("triangle", triangle, _abi.TRIANGLES)
+    return Factorization(_new_solver(pattern, values, code, options), code, options)
+
+
+def _new_solver(pattern: Pattern, values: Reals, triangle: int, options: _abi.Options) -> Solver:
+    handle, pattern, n = Handle(), pattern.copy(), pattern.shape[0]
+    try:
+        call("chol2_analyze", pattern.struct(triangle), options, handle.out, size=n)
+        call("chol2_factorize", handle, values, len(values), size=n)
+    except BaseException:
+        handle.close()  # at once, since an interactive session keeps the traceback
+        raise
+    return Solver(handle, pattern)
+
+
+def _solve_info(info: _abi.SolveInfo) -> SolveInfo:
+    return SolveInfo(info.backward_error, info.componentwise_error, info.residual, info.steps)
