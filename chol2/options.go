@@ -126,10 +126,10 @@ type Options struct {
 	// equilibrated factors. The default is 0.01. More is steadier but adds fill.
 	Threshold float64
 	// ZeroTolerance decides which eigenvalues count as zero: those that a small relative
-	// change in each entry of A makes zero. With the default, 1e-12, small means 5e-15,
-	// and up to 5e-14 for an inertia that is not exact, so that no matrix of condition
-	// below 1e12 is called singular. A tolerance well above the default is itself the
-	// size of the change. No scaling of A affects this.
+	// change in each entry of A makes zero. With the default, 1e-12, small means at most
+	// 5e-15, or 5e-14 for an inertia that is not exact, so that no matrix of condition
+	// below 1e12 is called singular. A tolerance well above the default is about the
+	// size of the change itself. No scaling of A affects this.
 	ZeroTolerance float64
 
 	// Signs, if not nil, is the sign expected of each column's pivot: +1, −1, or 0

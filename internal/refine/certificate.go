@@ -48,19 +48,23 @@ func (s *Solver) certify() (c certificate) {
 	if p, ok := s.problem.(*problem); ok && len(p.zeros)+p.Plan.Kept > 0 {
 		(*workspace)(p).intoRange(e)
 	}
-	noise, size := s.facts.share(1.0/32), 0.0
+	noise, goal, size := s.facts.share(1.0/32), tiny*min(1, DefaultZero/s.facts.Zero), 0.0
 	for k := range powers {
-		s.absProduct(s.size, s.r, e)
-		for j := 0; k > 0 && j < len(e); j++ {
-			s.r[j] += noise * rng.next() * s.size[j]
+		if s.facts.asStored {
+			clear(s.r)
+			s.problem.SubtractPrecisely(s.r, s.size, e)
+		} else {
+			s.absProduct(s.size, s.r, e)
+			for j := 0; k > 0 && j < len(e); j++ {
+				s.r[j] += noise * rng.next() * s.size[j]
+			}
 		}
 		s.problem.Invert(s.r, s.r)
 		axpy(e, 1, s.r)
-		before, goal := size, tiny
+		before := size
 		size = math.Sqrt(dot(e, e))
 		if k == 0 {
 			c.gain, c.spread = size, largestProduct(e, s.problem.Scale())
-			goal *= min(1, DefaultZero/s.facts.Zero)
 		}
 		if c.passed = size <= goal; c.passed || !ldl.Finite(size) || k >= transient && !(size <= slowest*before) {
 			break

@@ -18,11 +18,11 @@ const (
 	possiblyZero  = 1.0 / 20
 )
 
-// distances returns those of the zero pivots, by plan index.
+// measureZeros returns the distances of the zero pivots, by plan index.
 //
 // They are measured together, on a random combination of their vectors, and those
 // that fail are measured again without the others.
-func (w *workspace) distances(ctx context.Context) map[int32]float64 {
+func (w *workspace) measureZeros(ctx context.Context) map[int32]float64 {
 	distances, limit := make(map[int32]float64, len(w.zeros)), w.System.facts.share(certainlyZero)
 	all, reproduced := w.withoutEmptyRows(w.zeros), map[int32]bool{}
 	for round, pivots := 0, all; round < 2 && len(pivots) > 0; round++ {
@@ -102,11 +102,7 @@ func (w *workspace) distancesTogether(ctx context.Context, pivots []int32) (dist
 	limit := w.System.facts.share(certainlyZero)
 	reproduced = make([]bool, len(pivots))
 	if len(pivots) == 1 { // y itself is more accurate than any solve with L
-		sum := 0.0
-		for i, y := range w.y {
-			sum += math.Abs(y) * w.size[i]
-		}
-		distances = []float64{ratio(dot(w.y, w.r), sum)}
+		distances = []float64{ratio(dot(w.y, w.r), allowance(w.y, w.size))}
 	} else {
 		distances = w.projections(pivots, w.r, w.size, limit)
 		for k, j := range pivots {
@@ -118,6 +114,23 @@ func (w *workspace) distancesTogether(ctx context.Context, pivots []int32) (dist
 		w.retryCleaned(pivots, distances)
 	}
 	return distances, reproduced
+}
+
+// allowance is how far relative changes of size 1 in the entries of Â are taken to
+// move yᵀ·Â·y, given size = |Â|·|y|. Errors that all push one way, as in a mesh of equal
+// elements, come of a few roundings. Larger ones come of long sums, and partly cancel.
+func allowance(y, size []float64) float64 {
+	const coherent = 0.2
+	top := largestProduct(y, size)
+	if top == 0 {
+		return 0
+	}
+	var sum, squares float64
+	for i, v := range y {
+		term := math.Abs(v) * size[i] / top
+		sum, squares = sum+term, squares+term*term
+	}
+	return top * min(sum, coherent*sum+2*math.Sqrt(squares))
 }
 
 // refineNullVector brings y as near to a null vector as rounding allows, without

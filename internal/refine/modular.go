@@ -20,19 +20,19 @@ const (
 	modularWork = 1 << 24
 )
 
-// contradicted reports whether the entries of A look exact, and its exact rank is
-// known to be more than that of the factors.
-func (w *workspace) contradicted() bool {
-	if w.Summary.Flops > 4*modularWork {
-		return false
+// exactNullity returns the nullity of A, if it may be singular, its entries look
+// exact, and that is quick to find.
+func (w *workspace) exactNullity() (nullity int, known bool) {
+	if len(w.zeros) == 0 || w.Summary.Flops > 4*modularWork || slices.ContainsFunc(w.matrix.Values, looksRounded) {
+		return 0, false
 	}
 	m := w.matrix.Merged()
-	if slices.ContainsFunc(m.Values, looksRounded) {
-		return false
+	if w.matrix.Shift != nil && slices.ContainsFunc(m.Values, looksRounded) {
+		return 0, false
 	}
 	order := w.Plan.Perm[:w.Plan.N-w.Plan.Kept]
 	rank, finished := modularRank(&m, order)
-	return finished && rank > len(order)-len(w.zeros)
+	return len(order) - rank, finished
 }
 
 // looksRounded reports whether v fills its significand and is not a modest integer.

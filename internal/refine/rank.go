@@ -1,6 +1,7 @@
 package refine
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -44,54 +45,104 @@ func (f *System) Settle(ctx context.Context, mayMove bool) (Remedy, error) {
 	if mayMove && len(last) > 0 {
 		return Remedy{Last: last}, ctx.Err()
 	}
-	saved := make([]pivot, len(suspects))
-	for k, j := range suspects {
-		saved[k] = pivot{j, f.Inverse[j], f.Blocks[j]}
-		f.Inverse[j], f.Blocks[j] = 0, ldl.Block{Mate: -1}
-	}
-	var remedy Remedy
-	distances := w.weedOut(ctx, saved)
-	farthest := 0.0
-	for j, distance := range distances {
-		farthest = ldl.Larger(farthest, distance)
-		if _, byEngine := slices.BinarySearch(dropped, j); byEngine && !(distance <= f.facts.share(possiblyZero)) {
-			remedy.KeepSmall = true
+	r := rank{workspace: w, undo: map[int32]pivot{}}
+	r.drop(suspects)
+	remedy := Remedy{KeepSmall: r.weedOut(ctx)}
+	remedy.Steadier = !f.certified()
+	doubts := r.beyond(f.facts.share(certainlyZero))
+	if !remedy.Steadier && !remedy.KeepSmall {
+		if nullity, known := w.exactNullity(); known && len(f.zeros)-nullity > len(doubts) {
+			doubts = r.beyond(-1)[:len(f.zeros)-nullity]
+		}
+		if len(doubts) > 0 {
+			remedy.KeepSmall = slices.ContainsFunc(doubts, func(j int32) bool { return r.isLost(j) && f.Pivot[j] != 0 })
+			if r.proveNonzero(doubts) {
+				doubts = nil
+			}
 		}
 	}
-	remedy.Steadier = !f.certified()
-	f.undecided = !(farthest <= f.facts.share(certainlyZero)) || len(last) > 0 && len(f.zeros) > 1 ||
-		!remedy.Steadier && len(f.zeros) > 0 && w.contradicted()
+	f.undecided = len(doubts) > 0 || len(last) > 0 && len(f.zeros) > 1
 	return remedy, ctx.Err()
 }
 
-// pivot is what it takes to undo dropping a pivot.
+// rank is a decision in progress.
+type rank struct {
+	*workspace
+	undo      map[int32]pivot   // by plan index, for the zero pivots that were not the engine's
+	distances map[int32]float64 // by plan index, for all zero pivots
+}
+
 type pivot struct {
-	column  int32
 	inverse float64
 	block   ldl.Block
 }
 
-// weedOut restores those of the given dropped pivots that are not zero, and returns
-// the distances from zero of all that stay dropped.
-func (w *workspace) weedOut(ctx context.Context, dropped []pivot) (distances map[int32]float64) {
-	const rounds = 4
-	for round := 1; ; round++ {
-		w.CountPivots()
-		w.listZeros()
-		distances = w.distances(ctx)
-		refuted := func(j int32) bool { return j >= 0 && !(distances[j] <= w.System.facts.share(possiblyZero)) }
-		before := len(dropped)
-		dropped = slices.DeleteFunc(dropped, func(p pivot) bool {
-			restore := round < rounds && (refuted(p.column) || refuted(p.block.Mate))
-			if restore {
-				w.Inverse[p.column], w.Blocks[p.column] = p.inverse, p.block
-			}
-			return restore
-		})
-		if len(dropped) == before {
-			return distances
+// drop makes pivots zero. Of a 2×2 pivot it takes both columns.
+func (r *rank) drop(columns []int32) {
+	for _, j := range columns {
+		r.undo[j] = pivot{r.Inverse[j], r.Blocks[j]}
+		r.Inverse[j], r.Blocks[j] = 0, ldl.Block{Mate: -1}
+	}
+	r.CountPivots()
+	r.listZeros()
+}
+
+// isLost reports whether the engine dropped a zero pivot, and its column with it.
+func (r *rank) isLost(j int32) bool {
+	_, kept := r.undo[j]
+	return !kept
+}
+
+// restore undoes drop where it can, and returns the columns that it did that for.
+func (r *rank) restore(columns []int32) (restored []int32) {
+	for _, j := range columns {
+		for p, ok := r.undo[j]; ok; p, ok = r.undo[j] {
+			r.Inverse[j], r.Blocks[j], restored = p.inverse, p.block, append(restored, j)
+			delete(r.undo, j)
+			j = p.block.Mate
 		}
 	}
+	if len(restored) > 0 {
+		r.CountPivots()
+		r.listZeros()
+	}
+	return restored
+}
+
+// beyond returns the zero pivots whose distance exceeds the limit, the farthest first.
+func (r *rank) beyond(limit float64) []int32 {
+	far := slices.DeleteFunc(slices.Clone(r.zeros), func(j int32) bool { return r.distances[j] <= limit })
+	slices.SortStableFunc(far, func(a, b int32) int { return cmp.Compare(r.distances[b], r.distances[a]) })
+	return far
+}
+
+// weedOut restores the pivots that are clearly not zero, and reports whether one of
+// those is lost.
+func (r *rank) weedOut(ctx context.Context) (lost bool) {
+	const rounds = 4
+	for round := 1; ; round++ {
+		r.distances = r.measureZeros(ctx)
+		refuted := r.beyond(r.System.facts.share(possiblyZero))
+		if round == rounds || len(r.restore(refuted)) == 0 {
+			return slices.ContainsFunc(refuted, r.isLost)
+		}
+	}
+}
+
+// proveNonzero restores pivots that are too small for the usual certificate, if they
+// pass one for A exactly as it is stored.
+func (r *rank) proveNonzero(columns []int32) bool {
+	if slices.ContainsFunc(columns, r.isLost) {
+		return false
+	}
+	restored := r.restore(columns)
+	r.System.facts.asStored = true
+	if len(restored) == len(columns) && r.certified() {
+		return true
+	}
+	r.System.facts.asStored = false
+	r.drop(restored)
+	return false
 }
 
 // blurredPivots returns the pivots that may stand for zeros, but for those that the

@@ -31,6 +31,8 @@ type Problem interface {
 type Facts struct {
 	// Zero is the zero tolerance, which must be set.
 	Zero float64
+	// asStored has the certificate take A as exact, however near it is to singular.
+	asStored bool
 
 	norms       memo[norms]
 	certificate memo[certificate]

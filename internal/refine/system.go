@@ -27,6 +27,7 @@ func New(e ldl.Engine) *System { return &System{Factors: e.Factors(), engine: e}
 // Adopt takes note that the engine has factored m. zero is the zero tolerance.
 func (f *System) Adopt(m ldl.Matrix, zero float64, memoryLimit int64) {
 	f.matrix, f.facts.Zero, f.memoryLimit, f.undecided = m, zero, memoryLimit, false
+	f.facts.asStored = false
 	f.listZeros()
 }
 
