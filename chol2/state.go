@@ -50,6 +50,8 @@ type factors struct {
 
 	mu  sync.Mutex
 	nnz int64 // 0 until counted
+
+	pruned pruning
 }
 
 // answering returns the factors that solves and queries use, or nil.
@@ -181,7 +183,7 @@ func (f *Factorization) factor(ctx context.Context, storage **factors, method ld
 	if method == ldl.Threshold && f.state.static != nil {
 		held = f.state.static.engine.Bytes()
 	}
-	c.nnz = 0
+	c.nnz, c.pruned.known = 0, false
 	s.Method, s.MemoryLimit = method, max(f.opts.memoryLimit()-held, 1)
 	if method == ldl.Threshold {
 		err = f.factorAndSettle(ctx, c, *s)
