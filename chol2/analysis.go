@@ -46,28 +46,30 @@ func Analyze(ctx context.Context, a *csc.Symmetric, opts *Options) (*Analysis, e
 	if a == nil {
 		return nil, invalid("the matrix is nil")
 	}
-	o, err := opts.resolve(a.SymmetricDim())
+	return analyze(ctx, matrixOf(a), opts)
+}
+
+// analyze is Analyze for a checked matrix, whose values may be nil for all zeros.
+func analyze(ctx context.Context, m ldl.Matrix, opts *Options) (*Analysis, error) {
+	o, err := opts.resolve(m.N())
 	if err != nil {
 		return nil, err
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if err := o.checkSize(a); err != nil {
+	if err := o.checkEntries(m.N(), len(m.RowIdx)); err != nil {
 		return nil, err
 	}
-	m := matrixOf(a)
 	an := &Analysis{opts: o, colPtr: m.ColPtr, rowIdx: m.RowIdx}
 	o.report("order", 0)
-	g, err := ordering.NewGraph(a)
-	if err != nil {
-		return nil, err
-	}
+	g := graphOf(m.ColPtr, m.RowIdx)
 	var chosen Ordering
 	if an.symbolic, chosen, err = order(ctx, g, nil, &o); err != nil {
 		return nil, err
 	}
 	an.tree = treeOf(an.symbolic)
+	opaque.Open(an.symbolic).Once = o.Factorizations == 1
 	an.opts.Permutation = nil
 	if o.Permutation != nil {
 		an.opts.Ordering = OrderNatural
@@ -86,11 +88,7 @@ func AnalyzePattern(ctx context.Context, p *csc.Pattern, opts *Options) (*Analys
 	if p == nil {
 		return nil, invalid("the pattern is nil")
 	}
-	zero, err := p.Matrix(nil)
-	if err != nil {
-		return nil, err
-	}
-	an, err := Analyze(ctx, zero, opts)
+	an, err := analyze(ctx, ldl.Matrix{Columns: *opaque.Open(p)}, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -107,19 +105,10 @@ func matrixOf(a *csc.Symmetric) ldl.Matrix {
 // since the plan might not either.
 func (an *Analysis) predict(g *ordering.Graph, m *ldl.Matrix, chosen Ordering) {
 	n, o := len(an.tree.Order), &an.opts
-	signs := make([]int8, n)
-	for j := range signs {
-		switch {
-		case o.Signs != nil && o.Signs[j] != 0:
-			signs[j] = o.Signs[j]
-		case m.Diagonal(j) > 0:
-			signs[j] = 1
-		default:
-			signs[j] = -1
-		}
-	}
 	p := Prediction{N: n, Ordering: chosen, NNZ: an.tree.NNZ, Flops: an.tree.Flops, Memory: leastMemory(an.tree)}
-	p.NNZ1, p.NNZ2, _ = an.symbolic.Fill(signs) // which are valid
+	if p.NNZ2 = p.NNZ; o.Signs != nil || m.Values != nil {
+		p.NNZ1, p.NNZ2, _ = an.symbolic.Fill(expectedSigns(m, o.Signs)) // which are valid
+	}
 	if site := o.site(); site != nil {
 		site.Plan(opaque.Open(g), an.tree)
 	} else if p.Memory <= o.memoryLimit() {
@@ -127,6 +116,22 @@ func (an *Analysis) predict(g *ordering.Graph, m *ldl.Matrix, chosen Ordering) {
 		p.Memory = layout.Memory(layout.TeamSize(o.Threads))
 	}
 	an.prediction = p
+}
+
+// expectedSigns completes the given signs, which may be nil, with those of the diagonal.
+func expectedSigns(m *ldl.Matrix, given []int8) []int8 {
+	signs := make([]int8, m.N())
+	for j := range signs {
+		switch {
+		case given != nil && given[j] != 0:
+			signs[j] = given[j]
+		case m.Values != nil && m.Diagonal(j) > 0:
+			signs[j] = 1
+		default:
+			signs[j] = -1
+		}
+	}
+	return signs
 }
 
 // newEngine returns an engine for a factorization by the given method, unless L

@@ -23,12 +23,14 @@ func leastMemory(t *plan.Tree) int64 { return 8 * min(t.NNZ, math.MaxInt64/8) }
 
 // checkSize refuses a matrix too large to analyze, or one whose analysis, or whose
 // factorization even without fill, would exceed the memory limit.
-func (o *Options) checkSize(a *csc.Symmetric) error {
+func (o *Options) checkSize(a *csc.Symmetric) error { return o.checkEntries(a.SymmetricDim(), a.NNZ()) }
+
+func (o *Options) checkEntries(n, entries int) error {
 	const perColumn, perEntry = 130, 28
-	if size := int64(a.SymmetricDim()) + int64(a.NNZ()); size > graph.MaxSize {
+	if size := int64(n) + int64(entries); size > graph.MaxSize {
 		return invalid("the order and the stored entries sum to %d, and the most is %d", size, graph.MaxSize)
 	}
-	if need := perColumn*int64(a.SymmetricDim()) + perEntry*int64(a.NNZ()); need > o.memoryLimit() {
+	if need := perColumn*int64(n) + perEntry*int64(entries); need > o.memoryLimit() {
 		return &MemoryError{Need: need, Limit: o.memoryLimit()}
 	}
 	return nil

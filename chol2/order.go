@@ -6,6 +6,7 @@ import (
 
 	"github.com/diffchol/diffchol/internal/graph"
 	"github.com/diffchol/diffchol/internal/opaque"
+	"github.com/diffchol/diffchol/internal/pages"
 	"github.com/diffchol/diffchol/internal/plan"
 	"github.com/diffchol/diffchol/ordering"
 	"github.com/diffchol/diffchol/symbolic"
@@ -84,9 +85,11 @@ func worthDissecting(g *graph.Graph, amd *plan.Tree, o *Options) bool {
 	return share > 0 && share*amd.FactorTime()*float64(o.Factorizations) > plan.DissectionTime(g)
 }
 
-// graphOf returns the graph of a lower triangle that has been checked.
+// graphOf returns the graph of a lower triangle that has been checked, for the use of one
+// goroutine.
 func graphOf(colPtr []int, rowIdx []int32) *ordering.Graph {
 	g := new(ordering.Graph)
 	*opaque.Open(g) = *graph.New(colPtr, rowIdx)
+	opaque.Open(g).Scratch = new(pages.Scratch)
 	return g
 }

@@ -21,13 +21,22 @@ func AMD(ctx context.Context, g *Graph, opts *Options) ([]int, error) {
 }
 
 func minimumDegree(ctx context.Context, g *graph.Graph) (perm []int32, err error) {
-	var q quotient
-	dense := q.loadGraph(g)
-	perm, err = q.eliminate(ctx, make([]int32, 0, g.Order()))
+	first, dense, rest, original, err := strip(ctx, g)
 	if err != nil {
 		return nil, err
 	}
-	return append(perm, dense...), nil
+	defer g.Scratch.Reset()
+	q := quotient{scratch: g.Scratch}
+	last := q.loadGraph(rest, denseDegree(g))
+	if perm, err = q.eliminate(ctx, first[len(first):]); err != nil {
+		return nil, err
+	}
+	if perm = append(perm, last...); original != nil {
+		for k, v := range perm {
+			perm[k] = original[v]
+		}
+	}
+	return append(first[:len(first)+len(perm)], dense...), nil
 }
 
 // minimumDegreeLast is minimumDegree with the vertices marked in last kept for the end, where they
@@ -59,12 +68,11 @@ func minimumDegreeLast(ctx context.Context, g *graph.Graph, last []bool) (perm [
 }
 
 // loadGraph makes q the quotient graph of g before any elimination, without
-// the dense rows, which it returns.
-func (q *quotient) loadGraph(g *graph.Graph) (dense []int32) {
+// the rows of degree above limit, which it returns.
+func (q *quotient) loadGraph(g *graph.Graph, limit int) (dense []int32) {
 	n := g.Order()
 	q.reset(n, n, len(g.Adj))
 	copy(q.lists, g.Adj)
-	limit := denseDegree(g)
 	for v := range int32(n) {
 		d := g.Degree(v)
 		if d > limit {

@@ -133,12 +133,14 @@ func TestAMDHousekeeping(t *testing.T) {
 	for seed := range uint64(100) {
 		rng := rand.New(rand.NewPCG(seed, 3))
 		g := assorted(rng, 500)
-		var q quotient
-		dense := q.loadGraph(g)
+		var roomy, q quotient
+		roomy.loadGraph(g, denseDegree(g))
+		want, _ := roomy.eliminate(t.Context(), nil)
+		q.loadGraph(g, denseDegree(g))
 		q.stamp = math.MaxInt32 - rng.Int32N(int32(20*g.Order()))
 		q.lists = slices.Clip(q.lists)
 		perm, err := q.eliminate(t.Context(), nil)
-		if err != nil || !slices.Equal(append(perm, dense...), mustAMD(t, g)) {
+		if err != nil || !slices.Equal(perm, want) {
 			t.Errorf("seed %d: the order changed (error %v)", seed, err)
 		}
 	}
@@ -172,7 +174,7 @@ func TestSleepersWakeWithTheirTrueDegree(t *testing.T) {
 		g := blocks(randomGraph(rng, 600, 300+rng.IntN(900)), 1+rng.IntN(2))
 		g = bordered(g, 2+rng.IntN(12), 5+rng.IntN(5))
 		var q quotient
-		if dense := q.loadGraph(g); len(dense) > 0 {
+		if dense := q.loadGraph(g, denseDegree(g)); len(dense) > 0 {
 			t.Fatalf("seed %d: dense rows", seed)
 		}
 		q.maxDegree = 2 + rng.Int32N(20)

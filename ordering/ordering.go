@@ -100,9 +100,12 @@ func denseDegree(g *graph.Graph) int {
 
 // resize returns a slice of length n and unspecified contents, reusing the
 // storage of s if it is large enough.
-func resize[T any](s []T, n int) []T {
+func resize[T any](s []T, n int) []T { return resizeIn(nil, s, n) }
+
+// resizeIn is resize with any new storage borrowed.
+func resizeIn[T any](scratch *pages.Scratch, s []T, n int) []T {
 	if n <= cap(s) {
 		return s[:n]
 	}
-	return pages.Make[T](n)
+	return pages.Borrow[T](scratch, n)
 }

@@ -3,6 +3,8 @@ package ordering
 import (
 	"context"
 	"math"
+
+	"github.com/diffchol/diffchol/internal/pages"
 )
 
 // node is a variable of the quotient graph until it is eliminated, and an
@@ -36,6 +38,8 @@ const pollInterval = 1 << 18
 
 // quotient is the state of a minimum degree elimination.
 type quotient struct {
+	scratch *pages.Scratch // may be nil
+
 	nodes []node
 	free  int32 // nodes from here on are the halo: counted, never eliminated
 
@@ -61,11 +65,12 @@ type quotient struct {
 // reset makes room for a graph. The caller fills nodes, lists and remaining.
 func (q *quotient) reset(free, nodes, entries int) {
 	*q = quotient{
-		nodes:     resize(q.nodes, nodes),
+		scratch:   q.scratch,
+		nodes:     resizeIn(q.scratch, q.nodes, nodes),
 		free:      int32(free),
-		lists:     resize(q.lists, entries+min(entries/4+free, entries))[:entries],
+		lists:     resizeIn(q.scratch, q.lists, entries+min(entries/4+free, entries))[:entries],
 		base:      int32(entries),
-		member:    resize(q.member, free),
+		member:    resizeIn(q.scratch, q.member, free),
 		head:      q.head[:0],
 		buckets:   q.buckets,
 		sleepers:  q.sleepers,

@@ -45,7 +45,7 @@ func (r *reduction) peel(ctx context.Context) (err error) {
 		return nil
 	}
 	var q quotient
-	r.last = q.loadGraph(g)
+	r.last = q.loadGraph(g, denseDegree(g))
 	q.maxDegree = graph.PeelDegree
 	if r.first, err = q.eliminate(ctx, make([]int32, 0, g.Order())); err != nil {
 		return err

@@ -13,11 +13,11 @@ import (
 //
 // set is scratch space. In it a finished node points toward its lowest unfinished
 // ancestor, and any other holds the complement of its finished descendants' number.
-func columnCounts(g *graph.Graph, t *plan.Tree, pinv, set []int32) []int32 {
+func columnCounts(g *graph.Graph, t *plan.Tree, set []int32) []int32 {
 	n := len(t.Order)
 	weight := pages.Make[int32](n)
-	type row struct{ last, rank int32 } // its latest entry, and 1 + that entry's place in Post
-	rows := pages.Make[row](n)
+	type row struct{ last, rank int32 }     // its latest entry, and 1 + that entry's place in Post
+	rows := pages.Borrow[row](g.Scratch, n) // by original index
 	for j := range set {
 		set[j] = ^0
 	}
@@ -28,12 +28,9 @@ func columnCounts(g *graph.Graph, t *plan.Tree, pinv, set []int32) []int32 {
 			weight[j]++
 		}
 		v := t.Order[j]
-		for _, u := range g.Adj[g.Ptr[v]:g.Ptr[v+1]] {
-			i := pinv[u]
-			if i < j {
-				continue
-			}
-			r := &rows[i]
+		rows[v].rank = rank // so the entries above the diagonal, in descendants' rows, add nothing
+		for _, u := range g.Neighbours(v) {
+			r := &rows[u]
 			if r.rank <= below { // otherwise the common ancestor is j, and the weights cancel
 				weight[j]++
 				if r.rank > 0 {

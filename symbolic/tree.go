@@ -1,7 +1,6 @@
 package symbolic
 
 import (
-	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/graph"
 	"github.com/diffchol/diffchol/internal/pages"
 	"github.com/diffchol/diffchol/internal/plan"
@@ -13,11 +12,14 @@ const none = -1
 // newTree analyzes the elimination of g in the given order, which it keeps.
 func newTree(g *graph.Graph, order []int32) *plan.Tree {
 	t := &plan.Tree{Order: order}
-	pinv := compressed.Invert(order)
-	scratch := pages.Make[int32](len(order))
+	defer g.Scratch.Reset()
+	pinv, scratch := pages.Borrow[int32](g.Scratch, len(order)), pages.Borrow[int32](g.Scratch, len(order))
+	for k, v := range order {
+		pinv[v] = int32(k)
+	}
 	t.Parent = eliminationTree(g, order, pinv, scratch)
 	t.Post = postorder(t.Parent, scratch)
-	t.Count = columnCounts(g, t, pinv, scratch)
+	t.Count = columnCounts(g, t, scratch)
 	for _, c := range t.Count {
 		t.NNZ += int64(c)
 		t.Flops += float64(c) * float64(c)
@@ -29,12 +31,17 @@ func newTree(g *graph.Graph, order []int32) *plan.Tree {
 // root of every subtree in which it has an entry. reach is scratch space, for the
 // highest ancestor known of each node; a root has itself.
 func eliminationTree(g *graph.Graph, order, pinv, reach []int32) []int32 {
-	parent := pages.Filled[int32](len(order), none)
+	parent := pages.Make[int32](len(order))
 	for k, v := range order {
 		i := int32(k)
-		reach[i] = i
-		for _, u := range g.Adj[g.Ptr[v]:g.Ptr[v+1]] {
-			for j := pinv[u]; j < i; {
+		parent[i], reach[i] = none, i
+		for _, u := range g.Neighbours(v) {
+			j := graph.Min(pinv[u], i)
+			if reach[reach[j]] == i { // nearly always so in a long row
+				reach[j] = i
+				continue
+			}
+			for j < i {
 				up := reach[j]
 				reach[j] = i
 				if up == j {

@@ -17,6 +17,10 @@ type Graph struct {
 	// The lower triangle that it was made from, if any.
 	ColPtr []int
 	RowIdx []int32
+
+	// Scratch is nil in a graph that may be shared. Otherwise each phase that reads
+	// the graph borrows from it, and resets it when it ends.
+	Scratch *pages.Scratch
 }
 
 // New returns the graph of the matrix whose lower triangle has the given
@@ -71,3 +75,7 @@ const MaxSize = 1<<29 - 1
 // PeelDegree is the highest degree at which an elimination cannot add more
 // edges than it removes.
 const PeelDegree = 3
+
+// Min is min for indices. It never branches, as the compiler's does when the result
+// is an address, and which of two neighbours comes first cannot be predicted.
+func Min(a, b int32) int32 { return b + (a-b)&((a-b)>>31) }

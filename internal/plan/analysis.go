@@ -26,6 +26,7 @@ type Analysis struct {
 	Tree   *Tree
 	ColPtr []int
 	RowIdx []int32
+	Once   bool // for Options.Once
 
 	mu           sync.Mutex
 	thin, fronts *Plan
@@ -36,7 +37,7 @@ type Analysis struct {
 func (a *Analysis) Plan(g *graph.Graph, thin bool) *Plan {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	p, opts := &a.fronts, Options{}
+	p, opts := &a.fronts, Options{Once: a.Once}
 	if thin {
 		p, opts.MaxThin = &a.thin, DefaultMaxThin
 	}

@@ -6,207 +6,199 @@ import (
 	"github.com/diffchol/diffchol/internal/pages"
 )
 
-// findRows fills in the rows of the thin columns and of the fronts. Row i of L
-// is the union of the paths from its entries in A up to i, so taking the rows
-// in order leaves every list sorted. index gives plan indices by order, and
-// nodeOf is scratch space.
-func (p *Plan) findRows(g *graph.Graph, t *Tree, index, pinv, nodeOf []int32) {
-	// Nodes are the thin columns, then the fronts.
-	type node struct {
-		next         int // where its next row goes
-		parent, mark int32
-	}
-	thin := int32(p.Thin)
-	nodes := pages.Make[node](p.Thin + len(p.Fronts))
-	rows := 0
-	for f := range p.Fronts {
-		front := &p.Fronts[f]
-		front.RowAt = rows
-		nodes[p.Thin+f] = node{next: rows, parent: thin + front.Parent}
-		rows += int(front.Rows)
-		for j := range front.Pivots {
-			nodeOf[front.Col+j] = thin + int32(f)
-		}
-	}
-	for j := range thin {
-		nodeOf[j] = j
-	}
-	for k, j := range index {
-		if j < thin {
-			nodes[j].next = p.SlotPtr[j] + 1
-			if up := t.Parent[k]; up != none {
-				nodes[j].parent = nodeOf[index[up]]
-			}
-		}
-	}
-	p.Rows = pages.Make[int32](rows)
-	for k, v := range p.Perm {
-		i, home := int32(k), nodeOf[k]
-		nodes[home].mark = i
-		p.MaxDegree = max(p.MaxDegree, g.Ptr[v+1]-g.Ptr[v])
-		if i < thin {
-			p.SlotRow[p.SlotPtr[i]] = i
-		}
-		for _, u := range g.Adj[g.Ptr[v]:g.Ptr[v+1]] {
-			if pinv[u] > i {
-				continue
-			}
-			for at := nodeOf[pinv[u]]; nodes[at].mark != i; at = nodes[at].parent {
-				nd := &nodes[at]
-				if at < thin {
-					p.SlotRow[nd.next] = i
-				} else {
-					p.Rows[nd.next] = i
-				}
-				nd.next++
-				nd.mark = i
-			}
-		}
-	}
-	for f := range p.Fronts { // a collector may have fewer rows than it has room for
-		p.Fronts[f].Rows = int32(nodes[p.Thin+f].next - p.Fronts[f].RowAt)
-	}
+// complete makes the rest of a plan that has N, Perm, Thin and Kept, SlotPtr for its
+// thin columns, and the columns, row counts and links of its fronts. thinParent has
+// the plan index of each thin column's parent. It borrows from g.Scratch.
+func (p *Plan) complete(g *graph.Graph, thinParent []int32) {
+	m := mapper{Plan: p, scratch: g.Scratch}
+	m.permuteEntries(g.ColPtr, g.RowIdx)
+	m.placeThin(thinParent)
+	p.findRows(g, thinParent)
+	m.sortEntries()
+	m.mapFronts()
+	p.inheritTargets(m.targetAt)
+	p.divide()
 }
 
-// mapper assigns slots, one column at a time.
+// mapper finds the slot of every entry of A and of every update by a thin column, and
+// the position of every front's rows in its parent. "By column" means by plan index
+// less Thin: only the fronts' columns and rows are kept.
 type mapper struct {
 	*Plan
-	// The entries of A in each plan column, as lists linked through Plan.Slot.
-	firstEntry []int32
-	entryRow   []int32 // by stored entry: its plan row
+	scratch *pages.Scratch
 
-	// The thin columns that next update each plan column, as linked lists.
-	firstThin, nextThin []int32
-	cursor              []thinCursor
+	// Until an entry has its slot, Plan.Slot holds its plan row.
+	entryCol []int32 // by stored entry: its plan column
+	entries  []int32 // the stored entries in the fronts, column after column
+	entryEnd []int32 // by column + 2: where its entries end; by column + 1 once they are listed
 
-	slotOf   []int32 // by plan row: its slot, if that is in the current column
-	position []int32 // by plan row: its position in the current front
+	targetAt []uint32 // by thin column: where its targets begin
+	roots    []root   // from 1
+	waiting  []int32  // by column: the first root that updates it next, or 0
+
+	rows []mappedRow // by column
 }
 
-// thinCursor is how far a thin column has been mapped.
-type thinCursor struct{ slot, target uint32 }
-
-// mapEntries finds the slot of every entry of A and of every update by a thin
-// column, and the position of every front's rows in its parent.
-func (m *mapper) mapEntries() {
-	p := m.Plan
-	pages.Fill(m.slotOf, none)
-	for j := range int32(p.Thin) {
-		for s := p.SlotPtr[j]; s < p.SlotPtr[j+1]; s++ {
-			m.slotOf[p.SlotRow[s]] = int32(s)
-		}
-		m.mapColumn(j)
-		m.queueThin(j)
-	}
-	p.Position = pages.Make[int32](len(p.Rows))
-	p.Segments = make([]dense.Segment, 0, len(p.Rows)/5+2*len(p.Fronts))
-	for f := range p.Fronts {
-		m.mapFront(&p.Fronts[f])
-	}
+// root is a thin column whose parent is in a front, and how far it has been mapped.
+type root struct {
+	slot, end int32 // its slots that remain
+	target    uint32
+	next      int32 // the next root that waits for the same column, or 0
 }
 
-// listEntries returns how many entries lie in fronts.
-func (m *mapper) listEntries(colPtr []int, rowIdx []int32, pinv []int32) (frontEntries int) {
-	m.Slot, m.entryRow = pages.Make[int32](len(rowIdx)), pages.Make[int32](len(rowIdx))
-	pages.Fill(m.firstEntry, none)
+type mappedRow struct {
+	position int32 // in the current front
+	slot     int32 // if that is in the current column
+}
+
+// permuteEntries finds the plan row and column of each entry, and counts them by column.
+func (m *mapper) permuteEntries(colPtr []int, rowIdx []int32) {
+	pinv := pages.Borrow[int32](m.scratch, m.N)
+	for k, v := range m.Perm {
+		pinv[v] = int32(k)
+	}
+	m.Slot, m.entryCol = pages.Make[int32](len(rowIdx)), pages.Borrow[int32](m.scratch, len(rowIdx))
+	m.entryEnd = pages.Borrow[int32](m.scratch, m.N-m.Thin+2)
+	row, col, counts, thin := m.Slot[:len(rowIdx)], m.entryCol[:len(rowIdx)], m.entryEnd, int32(m.Thin)
 	for j, pj := range pinv {
-		for e := colPtr[j]; e < colPtr[j+1]; e++ {
+		for e, end := colPtr[j], colPtr[j+1]; e < end; e++ {
 			pi := pinv[rowIdx[e]]
-			col := min(pi, pj)
-			m.entryRow[e] = max(pi, pj)
-			m.Slot[e], m.firstEntry[col] = m.firstEntry[col], int32(e)
-			if int(col) >= m.Thin {
-				frontEntries++
-			}
+			lower := graph.Min(pi, pj)
+			row[e], col[e] = pi+pj-lower, lower
+			counts[(lower-thin+2)&^((lower-thin)>>31)]++ // those of thin columns go to 0
 		}
 	}
-	return frontEntries
+	counts[0] = 0
+	for j := 1; j < len(counts); j++ {
+		counts[j] += counts[j-1]
+	}
 }
 
-// listThin places the slots and targets of the thin columns, and leaves room for
-// about as many slots as the fronts will add.
-func (m *mapper) listThin(t *Tree, index []int32, frontEntries int) {
-	pages.Fill(m.firstThin, none)
-	m.SlotPtr, m.cursor = pages.Make[int](m.N+1), pages.Make[thinCursor](m.Thin)
-	for k, j := range index {
-		if int(j) < m.Thin {
-			m.SlotPtr[j+1] = int(t.Count[k])
+// placeThin makes room for the targets of the thin columns, for their slots, and for as
+// many as the fronts can add. It lists the roots.
+func (m *mapper) placeThin(thinParent []int32) {
+	m.targetAt = pages.Borrow[uint32](m.scratch, m.Thin)
+	targets, roots, added := 0, 0, int64(m.entryEnd[len(m.entryEnd)-1])+int64(m.N-m.Thin)
+	for j, up := range thinParent {
+		rows := m.SlotPtr[j+1] - m.SlotPtr[j] - 1
+		m.targetAt[j] = uint32(targets)
+		targets += rows * (rows + 1) / 2
+		if int(up) >= m.Thin {
+			roots, added = roots+1, added+int64(rows*(rows-1)/2)
 		}
 	}
-	slots, targets := 0, 0
-	for j := range m.cursor {
-		m.cursor[j] = thinCursor{uint32(slots), uint32(targets)}
-		count := m.SlotPtr[j+1]
-		slots, targets = slots+count, targets+count*(count-1)/2
-		m.SlotPtr[j+1] = slots
+	full := int64(0)
+	for f := range m.Fronts {
+		k, r := int64(m.Fronts[f].Pivots), int64(m.Fronts[f].Rows)
+		full += k*(k+1)/2 + k*r
 	}
 	m.Targets = pages.Make[uint32](targets)
-	room := min(int64(frontEntries+m.N-m.Thin+targets/2), t.NNZ-int64(slots))
-	m.SlotRow = pages.Make[int32](slots + int(room))[:slots]
-}
-
-// queueThin moves thin column j on to its next row, if it has one.
-func (m *mapper) queueThin(j int32) {
-	c := &m.cursor[j]
-	if c.slot++; int(c.slot) < m.SlotPtr[j+1] {
-		i := m.SlotRow[c.slot]
-		m.nextThin[j], m.firstThin[i] = m.firstThin[i], j
+	m.SlotRow = pages.Make[int32](m.SlotPtr[m.Thin] + int(min(added, full)))
+	m.roots, m.waiting = pages.Borrow[root](m.scratch, roots+1), pages.Borrow[int32](m.scratch, m.N-m.Thin)
+	for j := m.Thin - 1; roots > 0; j-- {
+		if up := int(thinParent[j]) - m.Thin; up >= 0 {
+			m.roots[roots] = root{int32(m.SlotPtr[j] + 1), int32(m.SlotPtr[j+1]), m.targetAt[j], m.waiting[up]}
+			m.waiting[up] = int32(roots)
+			roots--
+		}
 	}
 }
 
+// sortEntries gives the entries of thin columns their slots, and lists the others.
+func (m *mapper) sortEntries() {
+	m.entries = pages.Borrow[int32](m.scratch, int(m.entryEnd[len(m.entryEnd)-1]))
+	slot, slotRow, ptr, next, entries := m.Slot[:len(m.entryCol)], m.SlotRow, m.SlotPtr[:m.Thin], m.entryEnd[1:], m.entries
+	for e, j := range m.entryCol {
+		if int(j) >= len(ptr) {
+			at := &next[int(j)-len(ptr)]
+			entries[*at] = int32(e)
+			*at++
+			continue
+		}
+		s, i := ptr[j], slot[e]
+		for slotRow[s] != i {
+			s++
+		}
+		slot[e] = int32(s)
+	}
+}
+
+func (m *mapper) mapFronts() {
+	m.rows = pages.Borrow[mappedRow](m.scratch, m.N-m.Thin)
+	m.Position = pages.Make[int32](len(m.Rows))
+	m.Segments = make([]dense.Segment, 0, len(m.Rows)/5+2*len(m.Fronts))
+	thin := int32(m.Thin)
+	for f := range m.Fronts {
+		front := &m.Fronts[f]
+		for j := range front.Pivots {
+			m.rows[front.Col+j-thin].position = j
+		}
+		below := int32(dense.Pad(int(front.Pivots)))
+		for k, i := range m.Rows[front.RowAt:][:front.Rows] {
+			m.rows[i-thin].position = below + int32(k)
+		}
+		for j := front.Col; j < front.Col+front.Pivots; j++ {
+			m.mapColumn(j)
+		}
+		for c := front.Child; c != none; c = m.Fronts[c].Sibling {
+			m.mapChild(&m.Fronts[c], below)
+		}
+	}
+	m.SlotRow = m.SlotRow[:m.SlotPtr[m.N]]
+}
+
+// mapColumn gives a front's column its slots: the diagonal, the entries of A, and those
+// that only thin columns fill.
 func (m *mapper) mapColumn(j int32) {
-	start := int32(m.SlotPtr[j])
-	slot := func(row int32) int32 {
-		if m.slotOf[row] < start { // never so in a thin column, whose slots all exist
-			m.slotOf[row] = int32(len(m.SlotRow))
-			m.SlotRow = append(m.SlotRow, m.position[row])
+	thin, start := int32(m.Thin), int32(m.SlotPtr[j])
+	rows, slotRow, slot := m.rows, m.SlotRow, m.Slot
+	rows[j-thin].slot, slotRow[start] = start, rows[j-thin].position
+	next := start + 1
+	for _, e := range m.entries[m.entryEnd[j-thin]:m.entryEnd[j-thin+1]] {
+		i := slot[e]
+		if i == j {
+			slot[e] = start
+			continue
 		}
-		return m.slotOf[row]
+		row := &rows[i-thin]
+		slot[e], row.slot, slotRow[next] = next, next, row.position
+		next++
 	}
-	for e := m.firstEntry[j]; e != none; {
-		e, m.Slot[e] = m.Slot[e], slot(m.entryRow[e])
-	}
-	for k := m.firstThin[j]; k != none; {
-		c, next := &m.cursor[k], m.nextThin[k]
-		for s := int(c.slot); s < m.SlotPtr[k+1]; s++ {
-			m.Targets[c.target] = uint32(slot(m.SlotRow[s]))
-			c.target++
+	for k := m.waiting[j-thin]; k != 0; {
+		r := &m.roots[k]
+		tail := slotRow[r.slot:r.end]
+		targets := m.Targets[r.target:][:len(tail)]
+		for b, i := range tail {
+			row := &rows[i-thin]
+			if row.slot < start {
+				row.slot, slotRow[next] = next, row.position
+				next++
+			}
+			targets[b] = uint32(row.slot)
 		}
-		m.queueThin(k)
-		k = next
+		following := r.next
+		if len(tail) > 1 {
+			r.slot, r.target = r.slot+1, r.target+uint32(len(tail))
+			r.next, m.waiting[tail[1]-thin] = m.waiting[tail[1]-thin], k
+		}
+		k = following
 	}
+	m.SlotPtr[j+1] = int(next)
 }
 
-func (m *mapper) mapFront(f *Front) {
-	for j := range f.Pivots {
-		m.position[f.Col+j] = j
+// mapChild places the rows of a child of the current front, whose own rows begin at below.
+func (m *mapper) mapChild(child *Front, below int32) {
+	position, rows, thin, up := m.Position[child.RowAt:][:child.Rows], m.rows, int32(m.Thin), int32(0)
+	for k, i := range m.Rows[child.RowAt:][:len(position)] {
+		position[k] = rows[i-thin].position
+		up -= (position[k] - below) >> 31
 	}
-	below := int32(dense.Pad(int(f.Pivots)))
-	for k, i := range m.Rows[f.RowAt:][:f.Rows] {
-		m.position[i] = below + int32(k)
-	}
-	for j := f.Col; j < f.Col+f.Pivots; j++ {
-		m.slotOf[j] = int32(len(m.SlotRow))
-		m.SlotRow = append(m.SlotRow, j-f.Col)
-		m.mapColumn(j)
-		m.SlotPtr[j+1] = len(m.SlotRow)
-	}
-	for c := f.Child; c != none; c = m.Fronts[c].Sibling {
-		child := &m.Fronts[c]
-		position := m.Position[child.RowAt:][:child.Rows]
-		for k, i := range m.Rows[child.RowAt:][:child.Rows] {
-			position[k] = m.position[i]
-			if position[k] < below {
-				child.Up++
-			}
-		}
-		child.SegmentAt = len(m.Segments)
-		m.Segments = dense.AppendSegments(m.Segments, position)
-		for _, seg := range m.Segments[child.SegmentAt:] {
-			child.Segments++
-			if seg.First < child.Up {
-				child.UpSegments++
-			}
+	child.Up, child.SegmentAt = up, len(m.Segments)
+	m.Segments = dense.AppendSegments(m.Segments, position)
+	for _, seg := range m.Segments[child.SegmentAt:] {
+		child.Segments++
+		if seg.First < up {
+			child.UpSegments++
 		}
 	}
 }

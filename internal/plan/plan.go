@@ -11,6 +11,7 @@ import (
 
 	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/graph"
+	"github.com/diffchol/diffchol/internal/pages"
 )
 
 // Plan lays out a factorization in two stages. The first Thin columns have so
@@ -77,6 +78,8 @@ type Options struct {
 	// Mate gives, by original index, a column that must share a front with this
 	// one, or −1. Mates are adjacent in the graph and in the order.
 	Mate []int32
+	// Once skips work that only repeated factorizations would repay.
+	Once bool
 }
 
 // DefaultMaxThin is the column count beyond which a front is the faster.
@@ -88,20 +91,19 @@ func New(g *graph.Graph, t *Tree, opts Options) *Plan {
 	if m := float64(opts.MaxThin); float64(len(g.RowIdx))+float64(p.N)*m*m > math.MaxInt32 {
 		opts.MaxThin = 0 // a slot might not fit in 32 bits
 	}
-	s := findSupernodes(t, opts)
-	index := p.number(t, s)
-	free := s.release()
-	pinv := free.pinv
-	for k, v := range p.Perm {
-		pinv[v] = int32(k)
+	defer g.Scratch.Reset()
+	p.Perm, p.SlotPtr = pages.Make[int32](p.N), pages.Make[int](p.N+1)
+	index := p.numberThin(t, opts, g.Scratch)
+	p.numberFronts(t, opts, index, g.Scratch)
+	thinParent := pages.Borrow[int32](g.Scratch, p.Thin)
+	for j, k := range index {
+		if int(k) < p.Thin {
+			if thinParent[k] = t.Parent[j]; thinParent[k] != none {
+				thinParent[k] = index[thinParent[k]]
+			}
+		}
 	}
-	m := mapper{Plan: p, firstEntry: free.firstEntry, firstThin: free.firstThin, nextThin: free.nextThin}
-	frontEntries := m.listEntries(g.ColPtr, g.RowIdx, pinv)
-	m.listThin(t, index, frontEntries)
-	p.findRows(g, t, index, pinv, free.byColumn)
-	m.slotOf, m.position = free.byColumn, pinv // which findRows was the last to read
-	m.mapEntries()
-	p.divide()
+	p.complete(g, thinParent)
 	return p
 }
 
@@ -112,16 +114,6 @@ func (p *Plan) Bytes() int64 {
 	halves := 5*p.N + len(p.Slot) + len(p.SlotRow) + len(p.Targets) + len(p.Rows) + len(p.Position)
 	return 8*int64(words) + 4*int64(halves) +
 		front*int64(len(p.Fronts)) + task*int64(len(p.Tasks)) + segment*int64(len(p.Segments))
-}
-
-// scratch is the storage that mapping needs: arrays of length N, with arbitrary contents.
-type scratch struct{ pinv, firstEntry, firstThin, nextThin, byColumn []int32 }
-
-// release gives up the arrays of s, once the columns are numbered.
-func (s *supernodes) release() scratch {
-	free := scratch{s.owner, s.parent, s.child, s.sibling, s.pivots}
-	*s = supernodes{}
-	return free
 }
 
 // IsKept reports whether f is the front that is assembled but not factored.

@@ -11,7 +11,7 @@ import (
 // supernodes groups the columns of a tree. All its arrays are by order, and a
 // supernode goes by its last column.
 type supernodes struct {
-	owner          []int32 // the column's supernode, or −1 if it is thin
+	owner          []int32 // the column's supernode
 	pivots         []int32 // the supernode's columns
 	parent         []int32
 	child, sibling []int32
@@ -35,24 +35,22 @@ func mergeCost(k, r float64) float64 {
 	return 150 + 4*r + 0.15*r*r + 0.5*k*(k/2+r) + k*(k*k/3+k*r+r*r)/28
 }
 
-// findSupernodes sets the thin columns aside, joins chains of the others that
-// have the same structure, and then relaxes them (Ashcraft and Grimes, 1989).
-func findSupernodes(t *Tree, opts Options) *supernodes {
+// findSupernodes joins chains of columns that have the same structure, and then
+// relaxes them (Ashcraft and Grimes, 1989).
+func findSupernodes(t *Tree, opts Options, scratch *pages.Scratch) *supernodes {
 	n := len(t.Order)
-	s := &supernodes{owner: pages.Filled[int32](n, none), pivots: pages.Make[int32](n), up: t.Parent, count: t.Count, kept: none}
+	borrow := func() []int32 { return pages.Borrow[int32](scratch, n) }
+	s := &supernodes{owner: borrow(), pivots: borrow(), child: borrow(), sibling: borrow(), up: t.Parent, count: t.Count, kept: none}
 	firstKept := int32(n - opts.Kept)
-	chained := pages.Filled[int32](n, none) // the child that shares the column's supernode
+	chained := borrow() // the child that shares the column's supernode
+	pages.Fill(chained, none)
 	for j := range int32(n) {
-		if s.owner[j] == none && int(t.Count[j]) <= opts.MaxThin && j < firstKept {
-			continue
-		}
 		s.owner[j] = j
 		s.pivots[j]++
 		if c := chained[j]; c != none {
 			s.merge(c, j)
 		}
 		if p := t.Parent[j]; p != none {
-			s.owner[p] = p
 			mates := opts.Mate != nil && opts.Mate[t.Order[j]] == t.Order[p]
 			if p < firstKept && (mates || t.Count[j] == t.Count[p]+1) {
 				chained[p] = j
@@ -65,7 +63,7 @@ func findSupernodes(t *Tree, opts Options) *supernodes {
 			s.merge(j, s.kept)
 		}
 	}
-	s.parent, s.child, s.sibling = chained, pages.Make[int32](n), pages.Make[int32](n)
+	s.parent = chained
 	s.link()
 	s.amalgamate()
 	s.link()
@@ -84,7 +82,6 @@ func (s *supernodes) merge(child, parent int32) {
 func (s *supernodes) link() {
 	for j := int32(len(s.owner)) - 1; j >= 0; j-- {
 		switch o := s.owner[j]; o {
-		case none:
 		case j:
 			s.parent[j], s.child[j], s.sibling[j] = none, none, none
 			if p := s.up[j]; p != none {
@@ -136,8 +133,8 @@ func (s *supernodes) absorb(j int32, children []int32) {
 
 // sortChildren orders each list of children so that the stack of contribution
 // blocks peaks lowest (Liu, 1986): by their own peak less what they leave.
-func (s *supernodes) sortChildren() {
-	excess := pages.Make[float32](len(s.owner))
+func (s *supernodes) sortChildren(scratch *pages.Scratch) {
+	excess := pages.Borrow[float32](scratch, len(s.owner))
 	var children []int32
 	for j := range int32(len(s.owner)) {
 		if s.owner[j] != j {
@@ -179,17 +176,12 @@ func (s *supernodes) postorder() []int32 {
 	return post
 }
 
-// number creates the fronts and gives every column its plan index, thin columns
-// first. It returns those indices by order.
-func (p *Plan) number(t *Tree, s *supernodes) []int32 {
-	index := pages.Make[int32](p.N)
-	for _, j := range t.Post {
-		if s.owner[j] == none {
-			index[j] = int32(p.Thin)
-			p.Thin++
-		}
-	}
-	s.sortChildren()
+// numberFronts creates the fronts, and gives their columns plan indices, in index, which
+// is by order.
+func (p *Plan) numberFronts(t *Tree, opts Options, index []int32, scratch *pages.Scratch) {
+	top, place := t.above(index, p.N-p.Thin, scratch)
+	s := findSupernodes(top, opts, scratch)
+	s.sortChildren(scratch)
 	post := s.postorder()
 	p.Fronts = pages.Make[Front](len(post))
 	frontOf, nextCol := s.child, s.sibling // the lists have served their purpose
@@ -205,13 +197,11 @@ func (p *Plan) number(t *Tree, s *supernodes) []int32 {
 			front.Parent, front.Sibling, up.Child = frontOf[parent], up.Child, int32(f)
 		}
 	}
-	p.Perm = pages.Make[int32](p.N)
 	for j, o := range s.owner {
-		if o != none {
-			index[j] = nextCol[o]
-			nextCol[o]++
+		if place != nil {
+			j = int(place[j])
 		}
-		p.Perm[index[j]] = t.Order[j]
+		index[j], p.Perm[nextCol[o]] = nextCol[o], t.Order[j]
+		nextCol[o]++
 	}
-	return index
 }
