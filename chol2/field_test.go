@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/csc/matio"
 	"github.com/diffchol/diffchol/internal/testutil"
@@ -191,6 +192,24 @@ func TestEigenvaluesNearRoundingAreDecidedWhereTheDataAllow(t *testing.T) {
 	} {
 		if got := must(Factorize(t.Context(), sparseOf(c.a), &c.opts)).Inertia(); got != c.want {
 			t.Errorf("%s: inertia %+v, want %+v", name, got, c.want)
+		}
+	}
+}
+
+// Under a matching's scaling these have a condition of 1e16 or more, and delay many pivots.
+func TestSturmCountsNearARepeatedEigenvalue(t *testing.T) {
+	const side = 41 // the grid's Laplacian has the eigenvalue 4 that many times
+	for _, offset := range []float64{-1e-9, 1e-9, 1e-7} {
+		want := Inertia{side * (side - 1) / 2, side * (side - 1) / 2, 0, true}
+		if offset > 0 {
+			want.Negative += side
+		} else {
+			want.Positive += side
+		}
+		for _, o := range []Ordering{OrderAMD, OrderND} {
+			if got := must(Factorize(t.Context(), model.Grid2D(side, 4+offset), &Options{Ordering: o})).Inertia(); got != want {
+				t.Errorf("offset %g, %v: inertia %+v, want %+v", offset, o, got, want)
+			}
 		}
 	}
 }

@@ -25,7 +25,7 @@ func (f *Factorization) factorThreshold(ctx context.Context, c *factors, s *ldl.
 		s.MaxFlops = budget
 		return c.engine.Factorize(ctx, f.input.matrix, s)
 	}
-	if f.opts.Ordering == OrderNatural {
+	if f.opts.Ordering == OrderNatural || s.Scaling != ldl.Matched { // only a matching gives pairs
 		return attempt(0)
 	}
 	if c.budget == 0 {
