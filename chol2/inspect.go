@@ -119,15 +119,20 @@ func (f *Factorization) Stats() Stats {
 // 0. Under [PivotStatic] it is the determinant of A + E. [PivotAuto] moves to
 // threshold pivoting if E is not zero or the pivots have grown large.
 func (f *Factorization) LogDet(ctx context.Context) (log, sign float64, err error) {
-	const growth = 1e4 // of the equilibrated pivots; each digit of it costs one
 	err = f.ask(ctx, func(c *factors) (bool, error) {
 		log, sign = c.LogDet()
-		return f.mayEscalate(c) && (c.Summary.Perturbed || c.Summary.Largest > growth || !c.Exact()), nil
+		return f.mayEscalate(c) && (c.rough() || !c.Exact()), nil
 	})
 	if err != nil {
 		return 0, 0, err
 	}
 	return log, sign, nil
+}
+
+// rough reports whether c are static factors with replaced or grown pivots.
+func (c *factors) rough() bool {
+	const growth = 1e4 // of the equilibrated pivots; each digit of it costs one
+	return c.Method == ldl.Static && (c.Summary.Perturbed || c.Summary.Largest > growth)
 }
 
 // Cond estimates the condition number ‖A‖₁·‖A⁻¹‖₁ with about five solves. The

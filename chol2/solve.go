@@ -94,9 +94,12 @@ func solveError(out refine.Outcome, tol float64, x []float64) error {
 	return &AccuracyError{BackwardError: out.BackwardError, Tolerance: tol, X: slices.Clone(x), verdict: out.Verdict}
 }
 
-// checkVectors requires that x and b be alike and hold whole columns.
 func (f *Factorization) checkVectors(x, b []float64) error {
-	n := f.analysis.prediction.N
+	return checkColumns(x, b, f.analysis.prediction.N)
+}
+
+// checkColumns requires that x and b be alike and hold whole columns of length n.
+func checkColumns(x, b []float64, n int) error {
 	if len(x) != len(b) || n == 0 && len(b) > 0 || n > 0 && (len(b) == 0 || len(b)%n != 0) {
 		return invalid("x and b have lengths %d and %d for a matrix of order %d", len(x), len(b), n)
 	}

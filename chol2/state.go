@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/nullspace"
 	"github.com/diffchol/diffchol/internal/refine"
 )
 
@@ -35,6 +36,7 @@ type state struct {
 	phase           phase
 	static, pivoted *factors   // storage, which may outlast the factors in it; or nil
 	next            ldl.Method // of the next factorization
+	version         uint64     // counts the matrices that were given
 	partsInUse      atomic.Bool
 }
 
@@ -52,6 +54,7 @@ type factors struct {
 	nnz int64 // 0 until counted
 
 	pruned pruning
+	null   *nullspace.Basis // nil until needed
 }
 
 // answering returns the factors that solves and queries use, or nil.
@@ -100,6 +103,7 @@ func (f *Factorization) acquireParts() (*factors, error) {
 func (f *Factorization) refactorize(ctx context.Context) error {
 	s := &f.state
 	s.phase = phaseEmpty
+	s.version++
 	s.partsInUse.Store(false)
 	if s.next == ldl.Static {
 		err := f.factor(ctx, &s.static, ldl.Static)
@@ -183,7 +187,7 @@ func (f *Factorization) factor(ctx context.Context, storage **factors, method ld
 	if method == ldl.Threshold && f.state.static != nil {
 		held = f.state.static.engine.Bytes()
 	}
-	c.nnz, c.pruned.known = 0, false
+	c.nnz, c.pruned.known, c.null = 0, false, nil
 	s.Method, s.MemoryLimit = method, max(f.opts.memoryLimit()-held, 1)
 	if method == ldl.Threshold {
 		err = f.factorAndSettle(ctx, c, *s)

@@ -46,6 +46,20 @@ int go_set_zero_tolerance(caller *, chol2_handle, double);
 int go_set_tolerance(caller *, chol2_handle, double);
 int go_set_max_refinement(caller *, chol2_handle, int64_t);
 
+int go_null_space(caller *, chol2_handle, address basis, int64_t length);
+int go_solve_least_squares(caller *, chol2_handle, address x, address b, int64_t length, address info);
+
+int go_modify(caller *, chol2_handle, chol2_handle *modified);
+int go_modified_add(caller *, chol2_handle, address weights, int64_t count, address col_ptr, address row_idx,
+                    address values);
+int go_modified_insert_row(caller *, chol2_handle, int64_t row, address index, address values, int64_t count);
+int go_modified_delete_row(caller *, chol2_handle, int64_t row);
+int go_modified_solve(caller *, chol2_handle, address x, address b, int64_t length, address info);
+int go_modified_inertia(caller *, chol2_handle, int64_t *positive, int64_t *negative, int64_t *zero, int *exact);
+int go_modified_logdet(caller *, chol2_handle, double *log_abs, double *sign);
+int go_modified_solver(caller *, chol2_handle, chol2_handle *solver);
+int go_get_modified_stats(caller *, chol2_handle, address stats);
+
 int go_split(caller *, address pattern, address values, address options, chol2_handle *split);
 int go_split_multiply(caller *, chol2_handle, int part, address y, address x, int64_t n);
 int go_split_nnz(caller *, chol2_handle, int part, int64_t *nnz);

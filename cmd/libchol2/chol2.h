@@ -88,11 +88,11 @@ int chol2_last_error_details(chol2_error *error);
  * factors until the next one; a cancelled solve loses nothing. */
 int chol2_cancel_on(const volatile int *flag);
 
-/* Names a solver or a split. 0 names nothing, and no number is used twice, so a
+/* Names a solver, a split or a modified matrix. 0 names nothing, and no number is used twice, so a
  * handle that was freed gets CHOL2_INVALID. */
 typedef uint64_t chol2_handle;
 
-/* Frees a solver or a split, and gives large amounts of memory back to the system
+/* Frees what a handle names, and gives large amounts of memory back to the system
  * before it returns. Freeing 0, or a parent's handle after fork, does nothing. */
 int chol2_free(chol2_handle handle);
 
@@ -244,6 +244,62 @@ typedef struct {
 
 /* Fills *stats. The first call after a factorization reads all of L. */
 int chol2_get_stats(chol2_handle solver, chol2_stats *stats);
+
+/* ---- Singular matrices ---- */
+
+/* Sets basis to orthonormal vectors that span the null space of A, one after another.
+ * length is n times the zero count of chol2_exact_inertia. */
+int chol2_null_space(chol2_handle solver, double *basis, int64_t length);
+
+/* Is chol2_solve_best for any b: of the x that minimize |b - A x| in the 2-norm, it
+ * finds the shortest. The backward errors leave out the part of b - A x in the null
+ * space, and info->residual includes it. */
+int chol2_solve_least_squares(chol2_handle solver, double *x, const double *b, int64_t length, chol2_solve_info *info);
+
+/* ---- Changes of low rank ----
+ *
+ * A modified matrix starts as that of a solver, and can be solved with after each
+ * change at a small part of the cost of factoring it. It factors afresh by itself
+ * where that is cheaper or safer. Changes need not fit the pattern, and one that is
+ * refused has no effect. All indices here count from 0, also in errors. Calls with one
+ * handle take turns. */
+
+/* Sets *modified to a new handle, for chol2_free. It shares the solver's factors. The
+ * solver keeps its own matrix, and may be used, factored again or freed. */
+int chol2_modify(chol2_handle solver, chol2_handle *modified);
+
+/* Adds W diag(weights) W'. W has count columns: column k has the entries col_ptr[k] to
+ * col_ptr[k+1] - 1 of row_idx and values, with distinct rows in any order. */
+int chol2_modified_add(chol2_handle modified, const double *weights, int64_t count, const int64_t *col_ptr,
+                       const int64_t *row_idx, const double *values);
+
+/* Inserts a row and column with the number row, from 0 to n. Later rows move up. It has
+ * values[k] in column index[k] of the new matrix, for each k below count. */
+int chol2_modified_insert_row(chol2_handle modified, int64_t row, const int64_t *index, const double *values,
+                              int64_t count);
+
+/* Deletes a row and its column. Later rows move down. */
+int chol2_modified_delete_row(chol2_handle modified, int64_t row);
+
+/* Are chol2_solve_best, chol2_exact_inertia and chol2_logdet for the matrix as it is
+ * now, and never for a regularized one. */
+int chol2_modified_solve(chol2_handle modified, double *x, const double *b, int64_t length, chol2_solve_info *info);
+int chol2_modified_inertia(chol2_handle modified, int64_t *positive, int64_t *negative, int64_t *zero, int *exact);
+int chol2_modified_logdet(chol2_handle modified, double *log_abs, double *sign);
+
+/* Sets *solver to a new handle with factors of the matrix as it is now, for all other
+ * questions about it. Later changes leave it alone. Its pattern is of the library's
+ * choosing, so it is not for chol2_factorize or chol2_update. */
+int chol2_modified_solver(chol2_handle modified, chol2_handle *solver);
+
+typedef struct {
+    uint64_t size;          /* sizeof this struct */
+    int64_t n;              /* the order of the matrix */
+    int64_t rank;           /* the terms and rows that are held beside the latest factors */
+    int64_t factorizations; /* how often it has factored the matrix afresh */
+} chol2_modified_stats;
+
+int chol2_get_modified_stats(chol2_handle modified, chol2_modified_stats *stats);
 
 /* ---- Splitting ----
  *

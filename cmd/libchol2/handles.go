@@ -11,18 +11,24 @@ import (
 	"github.com/diffchol/diffchol/cmd/internal/host"
 )
 
-// object is what a handle names: a solver or a split.
+// object is what a handle names: a solver, a split or a modified matrix.
 type object struct {
 	solver *chol2.Factorization
 	split  *chol2.Split
 	n      int
 	base   int // the caller's first index, for messages
+
+	modified *chol2.Modified
+	held     int64 // bytes, of the solver that modified came from
 }
 
 // bytes estimates the memory that o holds.
 func (o object) bytes() int64 {
 	if o.solver != nil {
 		return o.solver.Analysis().Prediction().Memory
+	}
+	if o.modified != nil {
+		return o.held
 	}
 	return o.split.Stats().Memory
 }

@@ -117,26 +117,32 @@ func go_solve(c *C.caller, solver C.chol2_handle, x, b C.address, length C.int64
 
 //export go_solve_best
 func go_solve_best(c *C.caller, solver C.chol2_handle, x, b C.address, length C.int64_t, info C.address) C.int {
-	return withVectors(c, solver, x, b, length, func(f *chol2.Factorization, x, b []float64) error {
-		var a arguments
-		dst := a.structBytes("info", info)
-		if a.err != nil {
-			return a.err
-		}
-		got, err := f.Solve(contextOf(c), x, b)
-		if missed, ok := errors.AsType[*chol2.AccuracyError](err); ok {
-			copy(x, missed.X)
-		} else if err != nil {
-			return err
-		}
-		writeStruct(dst, &C.chol2_solve_info{
-			backward_error:      C.double(got.BackwardError),
-			componentwise_error: C.double(got.ComponentwiseError),
-			residual:            C.double(got.Residual),
-			steps:               C.int64_t(got.Steps),
-		})
+	return withSolver(c, solver, func(o object) error { return solveBest(c, o.solver.Solve, x, b, length, info) })
+}
+
+// solveBest sets x and info from a solve, even from one that misses its tolerance.
+func solveBest(c *caller, solve func(ctx context.Context, x, b []float64) (chol2.SolveInfo, error),
+	x, b C.address, length C.int64_t, info C.address,
+) error {
+	var a arguments
+	solution, rhs := array[float64](&a, "x", x, length), array[float64](&a, "b", b, length)
+	dst := a.structBytes("info", info)
+	if a.err != nil {
+		return a.err
+	}
+	got, err := solve(contextOf(c), solution, rhs)
+	if missed, ok := errors.AsType[*chol2.AccuracyError](err); ok {
+		copy(solution, missed.X)
+	} else if err != nil {
 		return err
+	}
+	writeStruct(dst, &C.chol2_solve_info{
+		backward_error:      C.double(got.BackwardError),
+		componentwise_error: C.double(got.ComponentwiseError),
+		residual:            C.double(got.Residual),
+		steps:               C.int64_t(got.Steps),
 	})
+	return err
 }
 
 //export go_solve_unrefined

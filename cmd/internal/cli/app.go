@@ -49,6 +49,7 @@ func (a *app) commands() []*cobra.Command {
 		a.compareCommand(),
 		a.spyCommand(),
 		a.solveCommand(),
+		a.nullspaceCommand(),
 		a.qpCommand(),
 	}
 }

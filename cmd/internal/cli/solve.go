@@ -28,6 +28,7 @@ type solveFlags struct {
 	tolerance      float64
 	maxRefinement  int
 	logDet, cond   bool
+	leastSquares   bool
 }
 
 func (a *app) solveCommand() *cobra.Command {
@@ -50,6 +51,7 @@ exits with status 1. A singular system is solved if it is consistent.`,
 	flags.Float64Var(&f.zeroTolerance, "zero-tolerance", 1e-12, "count an eigenvalue as zero if relative changes in A of up to about `X` make it so")
 	flags.Float64Var(&f.tolerance, "tolerance", 1e-14, "refine to a backward error of `X`")
 	flags.IntVar(&f.maxRefinement, "max-refinement", 100, "take at most `N` steps of refinement")
+	flags.BoolVar(&f.leastSquares, "least-squares", false, "if A is singular, find the shortest x that minimizes |b - A x|")
 	flags.BoolVar(&f.logDet, "logdet", false, "report log|det A| and the determinant's sign")
 	flags.BoolVar(&f.cond, "cond", false, "estimate the condition number in the 1-norm")
 	flags.StringVar(&f.perm, "permutation", "", "take the ordering from `FILE`, as analyze writes it")
@@ -102,7 +104,11 @@ func (a *app) solve(ctx context.Context, path string, f *solveFlags) (result, er
 
 	a.progress.set("solving", unknown)
 	x, start := &matio.Dense{Rows: b.Rows, Cols: b.Cols, Data: make([]float64, len(b.Data))}, time.Now()
-	solved, err := factors.Solve(ctx, x.Data, b.Data)
+	solve := factors.Solve
+	if f.leastSquares {
+		solve = factors.SolveLeastSquares
+	}
+	solved, err := solve(ctx, x.Data, b.Data)
 	r.SolveTime, r.BackwardError, r.Steps = since(start), number(solved.BackwardError), solved.Steps
 	r.Componentwise, r.Residual = number(solved.ComponentwiseError), number(solved.Residual)
 	r.describe(factors)

@@ -9,9 +9,9 @@
 #define E ((void *)8)
 
 static const chol2_pattern empty = {sizeof empty, .rows = E, .cols = E, .index_bytes = 4};
-static chol2_handle solver, split, convex;
+static chol2_handle solver, split, convex, modified;
 
-enum { CALLS = 14 };
+enum { CALLS = 19 };
 
 static void *call(void *which)
 {
@@ -31,7 +31,12 @@ static void *call(void *which)
     case 10: OK(chol2_split_permutation(split, E, 0)); break;
     case 11: FAILS(chol2_factorize(solver, E, -1), CHOL2_INVALID, "length"); break;
     case 12: FAILS(chol2_solve(convex, E, E, 0, NULL), CHOL2_INVALID, "not a solver"); break;
-    case 13:
+    case 13: OK(chol2_null_space(solver, E, 0)); break;
+    case 14: OK(chol2_solve_least_squares(solver, E, E, 0, NULL)); break;
+    case 15: OK(chol2_modified_add(modified, E, 0, E, E, E)); break;
+    case 16: OK(chol2_modified_insert_row(modified, 0, E, E, 0)); break;
+    case 17: OK(chol2_modified_solve(modified, E, E, 0, NULL)); break;
+    case 18:
         OK(chol2_solve_qp(&(chol2_qp){sizeof(chol2_qp), 0, 0, 0, &empty, E, E, 0, &empty, E, E, E, E, E, E, &empty, E, E}, NULL,
                           &(chol2_qp_result){sizeof(chol2_qp_result), E, E, E, E}));
     }
@@ -43,6 +48,7 @@ static void run(int which)
     chol2_pattern one = {sizeof one, 1, 1, (int32_t[]){0}, (int32_t[]){0}, 4};
     OK(chol2_analyze(&empty, NULL, &solver));
     OK(chol2_factorize(solver, NULL, 0));
+    OK(chol2_modify(solver, &modified));
     OK(chol2_split(&empty, NULL, NULL, &split));
     OK(chol2_split(&one, (double[]){2}, NULL, &convex));
     pthread_t thread;

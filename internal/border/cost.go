@@ -1,0 +1,54 @@
+package border
+
+// Costs are estimates, in the time that a triangular solve spends on one entry of L.
+// They come from counts alone, so that no result depends on a clock or on threads.
+
+// Sizes describe A and its factors.
+type Sizes struct {
+	N, A, L float64 // the order, and the entries
+	Flops   float64
+}
+
+// Pass is the cost of a triangular solve.
+func (s Sizes) Pass() float64 { return s.L + 10*s.N }
+
+// Factorization is the cost of factoring A, with or without a new analysis.
+func (s Sizes) Factorization(analysis bool) float64 {
+	cost := s.Flops/40 + 5*s.L + 20*(s.N+s.A) + 2e3
+	if analysis {
+		cost += 200*(s.N+s.A) + 5e4
+	}
+	return cost
+}
+
+// Pending returns the number of columns that Factor has yet to compute.
+func (b *Border) Pending() int { return len(b.columns) - b.ready }
+
+// entries returns the nonzeros of Y, with the pending columns taken to be as the others.
+func (b *Border) entries() (count float64) {
+	for _, c := range b.columns[:b.ready] {
+		count += float64(len(c.y.Index))
+	}
+	return count * float64(len(b.columns)) / float64(max(b.ready, 1))
+}
+
+// FactorCost is the cost of the next Factor, beside one Pass for each pending column.
+func (b *Border) FactorCost() float64 {
+	if b.inverse.current {
+		return 0
+	}
+	k := float64(len(b.columns))
+	return 1.5*float64(b.Pending())*b.entries() + k*k*(k/3+10)
+}
+
+// InvertCost is what Invert costs beyond a solve with A.
+func (b *Border) InvertCost() float64 {
+	k := float64(len(b.columns))
+	return 3*b.entries() + k*(k+30) + 3*float64(b.order)
+}
+
+// Bytes estimates the memory that the border holds after Factor.
+func (b *Border) Bytes() int64 {
+	k := int64(len(b.columns))
+	return 12*int64(b.entries()) + 8*k*k + 36*int64(b.order)
+}

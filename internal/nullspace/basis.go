@@ -1,0 +1,198 @@
+package nullspace
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/pages"
+	"github.com/diffchol/diffchol/internal/plan"
+)
+
+// Basis is an orthonormal basis Q of the null space of a matrix A. Its methods may be
+// called concurrently.
+type Basis struct {
+	// Error is ‖A·y‖∞ / (‖A‖∞‖y‖∞) for a random combination y of the vectors.
+	Error float64
+
+	vectors []vector
+	matrix  ldl.Matrix
+	unit    float64 // a power of two near the square root of the largest entry of A
+	norm    float64 // ‖A‖∞/unit²
+}
+
+// New returns the basis for the factors that e has of m, whose plan has no thin
+// columns. The vectors may take limit bytes.
+func New(ctx context.Context, e ldl.Engine, m ldl.Matrix, limit int64) (*Basis, error) {
+	room := &budget{limit: limit}
+	vectors, err := findVectors(ctx, e, &m, room)
+	if err != nil {
+		return nil, err
+	}
+	if err := orthonormalize(ctx, vectors, e.Factors().Plan, room); err != nil {
+		return nil, err
+	}
+	q := &Basis{vectors: vectors, matrix: m}
+	q.measureMatrix()
+	q.Error = q.probe()
+	return q, nil
+}
+
+// orthonormalize is modified Gram–Schmidt on vectors in postorder. A vector overlaps
+// only those of its own subtree, which come just before it, and stays in that subtree.
+func orthonormalize(ctx context.Context, vectors []vector, p *plan.Plan, room *budget) error {
+	leftmost := make([]int32, len(p.Fronts)) // by front: the first of its subtree
+	for i, front := range p.Fronts {
+		leftmost[i] = int32(i)
+		for c := front.Child; c >= 0; c = p.Fronts[c].Sibling {
+			leftmost[i] = min(leftmost[i], leftmost[c])
+		}
+	}
+	w := accumulator{x: make([]float64, p.N), listed: make([]bool, p.N)}
+	for k := range vectors {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		v, first := &vectors[k], k
+		for first > 0 && vectors[first-1].front >= leftmost[v.front] {
+			first--
+		}
+		before := len(v.index)
+		w.orthonormalize(v, vectors[first:k])
+		if err := room.take(len(v.index) - before); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// accumulator is a dense vector with a list of its nonzeros. It is zero between uses.
+type accumulator struct {
+	x      []float64
+	listed []bool
+	index  []int32
+}
+
+func (w *accumulator) add(factor float64, v *vector) {
+	for e, i := range v.index {
+		if w.x[i] += factor * v.value[e]; !w.listed[i] {
+			w.listed[i], w.index = true, append(w.index, i)
+		}
+	}
+}
+
+// normalize scales x to length 1, and returns the length that it had.
+func (w *accumulator) normalize() float64 {
+	top, sum := 0.0, 0.0
+	for _, i := range w.index {
+		top = ldl.Larger(top, w.x[i])
+	}
+	for _, i := range w.index {
+		sum += w.x[i] / top * (w.x[i] / top)
+	}
+	length := top * math.Sqrt(sum)
+	for _, i := range w.index {
+		w.x[i] /= length
+	}
+	return length
+}
+
+// orthonormalize repeats the projection for as long as it cancels much (Daniel, Gragg,
+// Kaufman and Stewart, 1976). Each round can gain 16 digits, and bad scaling can make
+// vectors parallel to many more than that.
+func (w *accumulator) orthonormalize(v *vector, others []vector) {
+	const rounds = 40
+	w.add(1, v)
+	w.normalize()
+	for range rounds {
+		for k := range others {
+			if overlap := others[k].dot(w.x); overlap != 0 {
+				w.add(-overlap, &others[k])
+			}
+		}
+		if !(w.normalize() < 0.5) {
+			break
+		}
+	}
+	v.index, v.value = make([]int32, 0, len(w.index)), make([]float64, 0, len(w.index))
+	for _, i := range w.index {
+		if w.x[i] != 0 {
+			v.index, v.value = append(v.index, i), append(v.value, w.x[i])
+		}
+		w.x[i], w.listed[i] = 0, false
+	}
+	w.index = w.index[:0]
+}
+
+func (v *vector) dot(x []float64) (sum float64) {
+	for e, i := range v.index {
+		sum += v.value[e] * x[i]
+	}
+	return sum
+}
+
+func (v *vector) addTo(x []float64, factor float64) {
+	for e, i := range v.index {
+		x[i] += factor * v.value[e]
+	}
+}
+
+// Len returns the number of vectors.
+func (q *Basis) Len() int { return len(q.vectors) }
+
+// Scatter stores vector k in x, which must be zero.
+func (q *Basis) Scatter(x []float64, k int) { q.vectors[k].addTo(x, 1) }
+
+// project takes the null space out of x. It does so twice, since what rounding leaves
+// of a large null component may be large beside the rest.
+func (q *Basis) project(x []float64) {
+	for range 2 {
+		for k := range q.vectors {
+			v := &q.vectors[k]
+			v.addTo(x, -v.dot(x))
+		}
+	}
+}
+
+func (q *Basis) measureMatrix() {
+	m, top := &q.matrix, normInf(q.matrix.Values)
+	for j := range m.Shift {
+		top = ldl.Larger(top, m.Diagonal(j))
+	}
+	_, exponent := math.Frexp(top)
+	q.unit = math.Ldexp(1, exponent/2)
+	sums := make([]float64, m.N())
+	for j := range sums {
+		d, rows, values := m.Split(j)
+		sums[j] += math.Abs(d) / q.unit / q.unit
+		for k, i := range rows {
+			size := math.Abs(values[k]) / q.unit / q.unit
+			sums[i] += size
+			sums[j] += size
+		}
+	}
+	q.norm = normInf(sums)
+}
+
+func (q *Basis) probe() float64 {
+	n, rng := q.matrix.N(), rand.New(rand.NewPCG(5, 6))
+	y, r := make([]float64, n), make([]float64, n)
+	for k := range q.vectors {
+		q.vectors[k].addTo(y, math.Copysign(1+rng.Float64(), rng.Float64()-0.5))
+	}
+	scale := make([]float64, n)
+	pages.Fill(scale, 1/q.unit)
+	q.matrix.SubtractPrecisely(r, make([]float64, n), make([]float64, n), scale, y)
+	if size := normInf(r); size != 0 {
+		return size / (q.norm * normInf(y))
+	}
+	return 0
+}
+
+func normInf(x []float64) (top float64) {
+	for _, v := range x {
+		top = ldl.Larger(top, v)
+	}
+	return top
+}
