@@ -8,6 +8,7 @@ import (
 	"github.com/diffchol/diffchol/internal/opaque"
 	"github.com/diffchol/diffchol/internal/pages"
 	"github.com/diffchol/diffchol/internal/plan"
+	"github.com/diffchol/diffchol/internal/sched"
 	"github.com/diffchol/diffchol/ordering"
 	"github.com/diffchol/diffchol/symbolic"
 )
@@ -19,26 +20,77 @@ func order(ctx context.Context, g *ordering.Graph, last []int, o *Options) (*sym
 		given, err := symbolic.Analyze(g, moveLast(o.Permutation, last, opaque.Open(g).Order()))
 		return given, OrderNatural, err
 	}
-	analyze := func(method func(context.Context, *ordering.Graph, *ordering.Options) ([]int, error)) (*symbolic.Analysis, error) {
+	by := func(ctx context.Context, g *ordering.Graph, which Ordering) (*symbolic.Analysis, error) {
+		method := ordering.AMD
+		if which == OrderND {
+			method = ordering.NestedDissection
+		}
 		perm, err := method(ctx, g, &ordering.Options{Last: last, Threads: o.Threads})
 		if err != nil {
 			return nil, err
 		}
 		return symbolic.Analyze(g, perm)
 	}
-	var amd *symbolic.Analysis
-	if o.Ordering != OrderND {
-		var err error
-		if amd, err = analyze(ordering.AMD); err != nil || o.Ordering == OrderAMD || !worthDissecting(opaque.Open(g), treeOf(amd), o) {
-			return amd, OrderAMD, err
+	if o.Ordering != OrderAuto {
+		analysis, err := by(ctx, g, o.Ordering)
+		return analysis, o.Ordering, err
+	}
+	return chooseOrder(ctx, g, o, by)
+}
+
+// verticesPerWorker is the least share of a graph that is worth a thread.
+const verticesPerWorker = 2000
+
+// chooseOrder returns the analysis by AMD, unless dissection seems worth trying and
+// turns out better. Where that is likely, an idle thread starts on it meanwhile, which
+// changes nothing but the time.
+func chooseOrder(ctx context.Context, g *ordering.Graph, o *Options,
+	by func(context.Context, *ordering.Graph, Ordering) (*symbolic.Analysis, error),
+) (*symbolic.Analysis, Ordering, error) {
+	var amd, nd *symbolic.Analysis
+	var amdErr, ndErr error
+	var wanted bool
+	ndCtx, giveUp := context.WithCancel(ctx)
+	defer giveUp()
+	minimumDegree := func(w *sched.Worker) {
+		amd, amdErr = by(ctx, g, OrderAMD)
+		if wanted = amdErr == nil && worthDissecting(opaque.Open(g), treeOf(amd), o); !wanted {
+			giveUp()
+		} else if w.ID() == 0 {
+			o.report("order", 0.2)
 		}
-		o.report("order", 0.2)
 	}
-	nd, err := analyze(ordering.NestedDissection)
-	if err == nil && amd != nil && treeOf(amd).FactorTime() <= treeOf(nd).FactorTime() {
-		return amd, OrderAMD, nil
+	if mayDissect(opaque.Open(g), o) {
+		sched.Run(min(o.Threads, opaque.Open(g).Order()/verticesPerWorker), func(w *sched.Worker) {
+			w.For(2, func(w *sched.Worker, i int) {
+				if i == 0 {
+					minimumDegree(w)
+					return
+				}
+				view := new(ordering.Graph)
+				*opaque.Open(view) = *opaque.Open(g)
+				opaque.Open(view).Scratch, opaque.Open(view).Worker = nil, w
+				nd, ndErr = by(ndCtx, view, OrderND)
+			})
+		})
+	} else if minimumDegree(nil); wanted {
+		nd, ndErr = by(ctx, g, OrderND)
 	}
-	return nd, OrderND, err
+	if !wanted || ndErr == nil && treeOf(amd).FactorTime() <= treeOf(nd).FactorTime() {
+		return amd, OrderAMD, amdErr
+	}
+	return nd, OrderND, ndErr
+}
+
+// mayDissect guesses from the shape of g whether to start dissecting before AMD has
+// shown the need. A plane repays dissection only over several factorizations.
+func mayDissect(g *graph.Graph, o *Options) bool {
+	const plane, solid = 100, 300
+	if o.Threads < 2 {
+		return false
+	}
+	spread := g.Spread()
+	return spread > solid || spread > plane && o.Factorizations > 1
 }
 
 func treeOf(a *symbolic.Analysis) *plan.Tree { return opaque.Open(a).Tree }

@@ -36,9 +36,15 @@ func dissect(ctx context.Context, g *graph.Graph, threads int) (perm []int32, er
 	for v := range order {
 		order[v] = int32(v)
 	}
-	threads = max(1, min(threads, n/parallelSize))
-	d := &dissection{graph: r.graph, weight: r.weight, local: make([]int32, n), scratch: make([]workspace, threads)}
-	sched.Run(threads, func(w *sched.Worker) { d.dissect(ctx, w, order) })
+	run := func(w *sched.Worker) {
+		d := &dissection{graph: r.graph, weight: r.weight, local: make([]int32, n), scratch: make([]workspace, w.Size())}
+		d.dissect(ctx, w, order)
+	}
+	if g.Worker != nil {
+		run(g.Worker)
+	} else {
+		sched.Run(min(threads, n/parallelSize), run)
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -2,7 +2,10 @@
 // analysis read.
 package graph
 
-import "github.com/diffchol/diffchol/internal/pages"
+import (
+	"github.com/diffchol/diffchol/internal/pages"
+	"github.com/diffchol/diffchol/internal/sched"
+)
 
 // none stands for no vertex.
 const none = -1
@@ -21,6 +24,9 @@ type Graph struct {
 	// Scratch is nil in a graph that may be shared. Otherwise each phase that reads
 	// the graph borrows from it, and resets it when it ends.
 	Scratch *pages.Scratch
+	// Worker, if not nil, is the one that reads the graph, in a team that a phase
+	// is to use rather than start its own.
+	Worker *sched.Worker
 }
 
 // New returns the graph of the matrix whose lower triangle has the given

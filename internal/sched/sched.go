@@ -26,6 +26,7 @@ type Worker struct {
 }
 
 type team struct {
+	size    int
 	mu      sync.Mutex
 	changed sync.Cond
 	version atomic.Uint64 // advances, under mu, whenever a waiter should look again
@@ -51,7 +52,7 @@ func Run(workers int, root func(*Worker)) {
 		root(nil)
 		return
 	}
-	t := &team{}
+	t := &team{size: workers}
 	t.changed.L = &t.mu
 	var wg sync.WaitGroup
 	for id := 1; id < workers; id++ {
@@ -72,6 +73,14 @@ func (w *Worker) ID() int {
 		return 0
 	}
 	return w.id
+}
+
+// Size returns the number of workers in the team.
+func (w *Worker) Size() int {
+	if w == nil {
+		return 1
+	}
+	return w.team.size
 }
 
 // For calls body for each i in [0, n), starting the calls in ascending order,
