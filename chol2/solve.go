@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/refine"
 )
@@ -108,6 +109,9 @@ func checkColumns(x, b []float64, n int) error {
 
 // checkFinite names the first entry that is not finite in columns of length n.
 func checkFinite(name string, v []float64, n int) error {
+	if ldl.Finite(dense.Best().Range(v).Greatest) {
+		return nil
+	}
 	for i, value := range v {
 		if !(math.Abs(value) <= math.MaxFloat64) {
 			return invalid("%s has %g in row %d, column %d", name, value, i%n, i/n)

@@ -104,6 +104,64 @@ func (k Kernels) move(dst, src []float64) {
 	}
 }
 
+func (k Kernels) sizes(s *Sizes, dst, x, y []float64) {
+	if k == AVX512 {
+		sizesAVX512(s, dst, x, y)
+	} else {
+		sizesPortable(s, dst, x, y)
+	}
+}
+
+func (k Kernels) axpy(y []float64, alpha float64, x []float64) {
+	if k == AVX512 {
+		axpyAVX512(y, alpha, x)
+	} else {
+		axpyPortable(y, alpha, x)
+	}
+}
+
+func (k Kernels) dot(sum *float64, x, y []float64) {
+	if k == AVX512 {
+		dotAVX512(sum, x, y)
+	} else {
+		dotPortable(sum, x, y)
+	}
+}
+
+func (k Kernels) disturb(x, weight []float64, size float64, seed uint64) {
+	if k == AVX512 {
+		disturbAVX512(x, weight, size, seed)
+	} else {
+		disturbPortable(x, weight, size, seed)
+	}
+}
+
+func (k Kernels) errors(e *Errors) {
+	if k == AVX512 {
+		errorsAVX512(e)
+	} else {
+		errorsPortable(e)
+	}
+}
+
+func (k Kernels) load(u *loadArgs) {
+	if k == AVX512 {
+		loadAVX512(u)
+	}
+}
+
+func (k Kernels) residual(u *residualArgs) {
+	if k == AVX512 {
+		residualAVX512(u)
+	}
+}
+
+func (k Kernels) precise(u *residualArgs) {
+	if k == AVX512 {
+		preciseAVX512(u)
+	}
+}
+
 //go:noescape
 func gatherFMA(dst, x []float64, index []int32)
 
@@ -142,3 +200,27 @@ func multiplyAVX512(dst, x, y []float64)
 
 //go:noescape
 func moveAVX512(dst, src []float64)
+
+//go:noescape
+func sizesAVX512(s *Sizes, dst, x, y []float64)
+
+//go:noescape
+func axpyAVX512(y []float64, alpha float64, x []float64)
+
+//go:noescape
+func dotAVX512(sum *float64, x, y []float64)
+
+//go:noescape
+func disturbAVX512(x, weight []float64, size float64, seed uint64)
+
+//go:noescape
+func errorsAVX512(e *Errors)
+
+//go:noescape
+func loadAVX512(u *loadArgs)
+
+//go:noescape
+func residualAVX512(u *residualArgs)
+
+//go:noescape
+func preciseAVX512(u *residualArgs)

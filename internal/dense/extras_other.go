@@ -32,3 +32,21 @@ func (Kernels) measure(r *Range, x []float64) { measurePortable(r, x) }
 func (Kernels) multiply(dst, x, y []float64) { multiplyPortable(dst, x, y) }
 
 func (Kernels) move(dst, src []float64) { movePortable(dst, src) }
+
+func (Kernels) sizes(s *Sizes, dst, x, y []float64) { sizesPortable(s, dst, x, y) }
+
+func (Kernels) axpy(y []float64, alpha float64, x []float64) { axpyPortable(y, alpha, x) }
+
+func (Kernels) dot(sum *float64, x, y []float64) { dotPortable(sum, x, y) }
+
+func (Kernels) disturb(x, weight []float64, size float64, seed uint64) {
+	disturbPortable(x, weight, size, seed)
+}
+
+func (Kernels) errors(e *Errors) { errorsPortable(e) }
+
+func (Kernels) load(*loadArgs) {}
+
+func (Kernels) residual(*residualArgs) {}
+
+func (Kernels) precise(*residualArgs) {}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/dense"
 )
 
 // Matrix is A + diag(Shift), where A is symmetric and given by its lower
@@ -82,6 +83,9 @@ func (m *Matrix) CheckEntry(e int, value float64) error {
 
 // CheckFinite names the first stored value that is not finite.
 func (m *Matrix) CheckFinite() error {
+	if Finite(dense.Best().Range(m.Values).Greatest) {
+		return nil
+	}
 	for e, v := range m.Values {
 		if !Finite(v) {
 			return m.CheckEntry(e, v)

@@ -1,6 +1,10 @@
 package ldl
 
-import "math"
+import (
+	"math"
+
+	"github.com/diffchol/diffchol/internal/dense"
+)
 
 // Subtract computes r −= S·A·S·x and size += |S·A·S|·|x|. Scaling each entry before
 // it is used keeps subnormal and huge matrices at full precision.
@@ -31,24 +35,16 @@ func (m *Matrix) SubtractPrecisely(r, size, low, scale, x []float64) {
 	for j, sj := range scale {
 		d, rows, values := m.Split(j)
 		xj := x[j]
-		sum, rest := addProduct(r[j], low[j], -d*sj*sj, xj)
+		sum, rest := dense.AddProduct(r[j], low[j], -d*sj*sj, xj)
 		sumSize := math.Abs(d * sj * sj * xj)
 		for k, i := range rows {
 			v := -values[k] * sj * scale[i]
-			sum, rest = addProduct(sum, rest, v, x[i])
+			sum, rest = dense.AddProduct(sum, rest, v, x[i])
 			sumSize += math.Abs(v * x[i])
-			r[i], low[i] = addProduct(r[i], low[i], v, xj)
+			r[i], low[i] = dense.AddProduct(r[i], low[i], v, xj)
 			size[i] += math.Abs(v * xj)
 		}
 		r[j] = sum + rest
 		size[j] += sumSize
 	}
-}
-
-// addProduct adds a·b to high + low, and keeps the rounding errors in low.
-func addProduct(high, low, a, b float64) (float64, float64) {
-	product := float64(a * b) // the conversion keeps a compiler from fusing it
-	sum := high + product
-	taken := sum - high
-	return sum, low + ((high - (sum - taken)) + (product - taken) + math.FMA(a, b, -product))
 }

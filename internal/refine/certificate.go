@@ -41,23 +41,16 @@ func (s *Solver) certificate() certificate { return s.facts.certificate.get(s, (
 // radius. Scaling does change the norm, so the first powers may grow.
 func (s *Solver) certify() (c certificate) {
 	const powers, transient, tiny, slowest = 14, 2, 1e-6, 0.25
-	e, rng := s.y, newRandom(1)
-	for j := range e {
-		e[j] = 2 * rng.next()
-	}
+	e := s.y
+	kernels.Disturb(e, nil, 2, 0)
 	if p, ok := s.problem.(*problem); ok && len(p.zeros)+p.Plan.Kept > 0 {
 		(*workspace)(p).intoRange(e)
 	}
 	noise, goal, size := s.facts.share(1.0/32), tiny*min(1, DefaultZero/s.facts.Zero), 0.0
 	for k := range powers {
-		if s.facts.asStored {
-			clear(s.r)
-			s.problem.SubtractPrecisely(s.r, s.size, e)
-		} else {
-			s.absProduct(s.size, s.r, e)
-			for j := 0; k > 0 && j < len(e); j++ {
-				s.r[j] += noise * rng.next() * s.size[j]
-			}
+		s.product(s.r, s.size, nil, e, s.facts.asStored)
+		if k > 0 && !s.facts.asStored {
+			kernels.Disturb(s.r, s.size, noise, uint32(k))
 		}
 		s.problem.Invert(s.r, s.r)
 		axpy(e, 1, s.r)

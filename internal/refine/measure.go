@@ -3,6 +3,7 @@ package refine
 import (
 	"math"
 
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/pages"
 )
@@ -16,11 +17,13 @@ type norms struct {
 // norm returns ‖A‖∞ as norm/least². The first call overwrites the vectors.
 func (s *Solver) norm() (norm, least float64) {
 	n := s.facts.norms.get(s, func(s *Solver) norms {
-		scale, least := s.problem.Scale(), math.Inf(1)
-		for _, sj := range scale {
-			if sj < least {
-				least = sj
-			}
+		scale := s.problem.Scale()
+		least := kernels.Range(scale).Least
+		if rows := s.rows(); rows != nil {
+			v := rows.halfSums
+			e := dense.Errors{R: v, Size: v, Y: v, B: v, Scale: scale, Least: least}
+			kernels.Errors(&e)
+			return norms{least, e.Residual * least}
 		}
 		for j, sj := range scale {
 			s.y[j] = least / sj
@@ -29,25 +32,6 @@ func (s *Solver) norm() (norm, least float64) {
 		return norms{least, largestProduct(s.size, s.y)}
 	})
 	return n.norm, n.least
-}
-
-// absProduct sets size = |Â|·|x| and r = −Â·x.
-func (s *Solver) absProduct(size, r, x []float64) {
-	clear(size)
-	clear(r)
-	s.problem.Subtract(r, size, x)
-}
-
-// residual sets r = b̂ − Â·y and size = |Â|·|y| + |b̂|.
-func (s *Solver) residual(precisely bool) {
-	for j, v := range s.b {
-		s.r[j], s.size[j] = v, math.Abs(v)
-	}
-	if precisely {
-		s.problem.SubtractPrecisely(s.r, s.size, s.y)
-	} else {
-		s.problem.Subtract(s.r, s.size, s.y)
-	}
 }
 
 // backwardErrors are those of a solution, for A itself.
@@ -66,15 +50,9 @@ type backwardErrors struct {
 func (s *Solver) measure() backwardErrors {
 	s.residual(false)
 	norm, least := s.norm()
-	var r, x, b, omega float64
-	toLeast := 1 / least
-	for j, sj := range s.problem.Scale() {
-		t := least / sj
-		r, x, b = ldl.Larger(r, s.r[j]*t), ldl.Larger(x, s.y[j]*sj*toLeast), ldl.Larger(b, s.b[j]*t)
-		if size := math.Abs(s.r[j]); !(size <= omega*s.size[j]) {
-			omega = ldl.Larger(omega, size/s.size[j])
-		}
-	}
+	m := dense.Errors{R: s.r, Size: s.size, Y: s.y, B: s.b, Scale: s.problem.Scale(), Least: least}
+	kernels.Errors(&m)
+	r, x, b, omega := m.Residual, m.Solution, m.Right, m.Componentwise
 	if !ldl.Finite(omega) || !ldl.Finite(r) || !ldl.Finite(x) && !ldl.Finite(largest(s.y)) {
 		inf := math.Inf(1)
 		return backwardErrors{inf, inf, inf, inf}
@@ -97,6 +75,9 @@ func (s *Solver) measureSparseRows(x float64) (componentwise, rowwise float64) {
 	tiny := min(1000*float64(n)*unitRoundoff, 1e-8)
 	for i, r := range s.r {
 		size := s.size[i]
+		if r = math.Abs(r); r <= componentwise*size && r <= rowwise*(size+given[i]*x) {
+			continue
+		}
 		rowwise = max(rowwise, ratio(r, size+given[i]*x))
 		if whole := min(scaled[i]*y, given[i]*x); size <= tiny*whole {
 			size += whole
@@ -109,12 +90,23 @@ func (s *Solver) measureSparseRows(x float64) (componentwise, rowwise float64) {
 // sumRows returns |Â|·1 and |Â|·t.
 func (s *Solver) sumRows() (scaled, given []float64) {
 	n := len(s.y)
-	if s.rowSums == nil {
+	_, least := s.norm()
+	if rows := s.rows(); rows != nil {
+		if s.rowSums == nil {
+			s.rowSums = pages.Make[float64](n)
+		}
+		if !s.summed {
+			clear(s.rowSums)
+			axpy(s.rowSums[:n], least, rows.halfSums)
+		}
+		s.summed = true
+		return rows.sums, s.rowSums
+	}
+	if len(s.rowSums) < 4*n {
 		s.rowSums = pages.Make[float64](4 * n)
 	}
 	scaled, given = s.rowSums[:n], s.rowSums[n:2*n]
 	if !s.summed {
-		_, least := s.norm()
 		x, r := s.rowSums[2*n:3*n], s.rowSums[3*n:]
 		pages.Fill(x, 1)
 		s.absProduct(scaled, r, x)

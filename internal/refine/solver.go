@@ -10,8 +10,8 @@ import (
 	"math"
 	"sync"
 
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
-	"github.com/diffchol/diffchol/internal/pages"
 )
 
 // Problem is a scaled matrix and an approximate inverse, on vectors by original index.
@@ -67,6 +67,7 @@ type Solver struct {
 	size          []float64   // |Â|·|y| + |b̂|, beside r
 	rowSums       []float64   // ‖Âᵢ‖₁ and Sᵢ·‖Aᵢ‖₁ in turn, for sparse rows; nil until needed
 	z, q          [][]float64 // for GCR: directions, and orthonormal q = −Â·z
+	scratch       []float64   // for products by rows
 
 	request Request
 	steps   int
@@ -76,7 +77,7 @@ type Solver struct {
 // NewSolver returns a Solver for a problem of order n.
 func NewSolver(p Problem, facts *Facts, n int) *Solver {
 	s := &Solver{problem: p, facts: facts, best: make([]float64, n)}
-	s.b, s.y, s.r, s.size = pages.Make[float64](n), pages.Make[float64](n), pages.Make[float64](n), pages.Make[float64](n)
+	s.b, s.y, s.r, s.size = dense.Alloc(n), dense.Alloc(n), dense.Alloc(n), dense.Alloc(n)
 	return s
 }
 
@@ -159,11 +160,8 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64, request Request) (Ou
 
 // scaleIn sets b̂ = S·b·2^−exponent, with its largest entry near 1.
 func (s *Solver) scaleIn(b []float64) (exponent int) {
-	scale, top := s.problem.Scale(), 0.0
-	for j, sj := range scale {
-		s.b[j] = b[j] * sj
-		top = ldl.Larger(top, s.b[j])
-	}
+	scale := s.problem.Scale()
+	top := kernels.Sizes(s.b, b, scale).Product
 	if top > 0x1p-200 && top < 0x1p200 {
 		return 0
 	}
@@ -185,6 +183,11 @@ func (s *Solver) scaleIn(b []float64) (exponent int) {
 // scaleOut sets x = S·y·2^exponent. Where that overflows or underflows, it
 // reports so and changes y to match.
 func (s *Solver) scaleOut(x []float64, exponent int) (exact bool) {
+	if exponent == 0 {
+		if sizes := kernels.Sizes(x, s.y, s.problem.Scale()); sizes.LeastProduct >= 0x1p-1022 && ldl.Finite(sizes.Product) {
+			return true
+		}
+	}
 	exact = true
 	for j, sj := range s.problem.Scale() {
 		y := s.y[j]

@@ -1,6 +1,7 @@
 package refine
 
 import (
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/pages"
 )
@@ -14,6 +15,8 @@ type System struct {
 	matrix      ldl.Matrix
 	memoryLimit int64
 	facts       Facts
+	byRows      byRows
+	loaded      memo[*byRows]
 
 	zeros     []int32 // the plan indices of the zero pivots
 	undecided bool    // whether Settle has left the rank in doubt
@@ -27,7 +30,7 @@ func New(e ldl.Engine) *System { return &System{Factors: e.Factors(), engine: e}
 // Adopt takes note that the engine has factored m. zero is the zero tolerance.
 func (f *System) Adopt(m ldl.Matrix, zero float64, memoryLimit int64) {
 	f.matrix, f.facts.Zero, f.memoryLimit, f.undecided = m, zero, memoryLimit, false
-	f.facts.asStored = false
+	f.facts.asStored, f.loaded.known = false, false
 	f.listZeros()
 }
 
@@ -65,7 +68,7 @@ type workspace struct {
 func (f *System) acquire() *workspace {
 	w := f.workspaces.Get()
 	if w.System == nil {
-		w.System, w.Solver, w.x = f, NewSolver((*problem)(w), &f.facts, f.Plan.N), pages.Make[float64](f.Plan.N)
+		w.System, w.Solver, w.x = f, NewSolver((*problem)(w), &f.facts, f.Plan.N), dense.Alloc(f.Plan.N)
 		w.alone[0] = w.x
 	}
 	if w.null = nil; len(f.zeros) > 0 {
@@ -90,17 +93,9 @@ func (w *workspace) apply(parts ldl.Parts) {
 	}
 }
 
-func (w *workspace) permuteIn(r []float64) {
-	for k, j := range w.Plan.Perm {
-		w.x[k] = r[j]
-	}
-}
+func (w *workspace) permuteIn(r []float64) { kernels.Gather(w.x, r, w.Plan.Perm) }
 
-func (w *workspace) permuteOut(z []float64) {
-	for k, j := range w.Plan.Perm {
-		z[j] = w.x[k]
-	}
-}
+func (w *workspace) permuteOut(z []float64) { kernels.Scatter(z, w.Plan.Perm, w.x) }
 
 // clearKept zeros a vector, by original index, in the columns that are not factored.
 func (w *workspace) clearKept(v []float64) {

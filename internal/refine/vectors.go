@@ -4,8 +4,10 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/dense"
 )
+
+var kernels = dense.Best()
 
 // unitRoundoff is the most relative error of one rounding.
 const unitRoundoff = 0x1p-53
@@ -27,20 +29,10 @@ func (r *random) sizable() float64 {
 }
 
 // largest returns ‖x‖∞, and NaN if x has one.
-func largest(x []float64) (size float64) {
-	for _, v := range x {
-		size = ldl.Larger(size, v)
-	}
-	return size
-}
+func largest(x []float64) float64 { return kernels.Range(x).Greatest }
 
 // largestProduct returns the largest |xᵢ·yᵢ|.
-func largestProduct(x, y []float64) (size float64) {
-	for i, v := range x {
-		size = ldl.Larger(size, v*y[i])
-	}
-	return size
-}
+func largestProduct(x, y []float64) float64 { return kernels.Sizes(nil, x, y).Product }
 
 // ratio is |x|/y for y ≥ 0, with 0/0 = 0.
 func ratio(x, y float64) float64 {
@@ -50,21 +42,6 @@ func ratio(x, y float64) float64 {
 	return math.Abs(x) / y
 }
 
-func dot(x, y []float64) float64 {
-	var even, odd float64
-	y = y[:len(x)]
-	for j := 1; j < len(x); j += 2 {
-		even += x[j-1] * y[j-1]
-		odd += x[j] * y[j]
-	}
-	if last := len(x) - 1; last&1 == 0 {
-		even += x[last] * y[last]
-	}
-	return even + odd
-}
+func dot(x, y []float64) float64 { return kernels.Dot(x, y) }
 
-func axpy(y []float64, alpha float64, x []float64) {
-	for j, v := range x[:len(y)] {
-		y[j] += alpha * v
-	}
-}
+func axpy(y []float64, alpha float64, x []float64) { kernels.Axpy(y, alpha, x) }

@@ -12,6 +12,7 @@ func avx512(a *asm) {
 	extend512(a)
 	triangles512(a)
 	vectors512(a)
+	rows512(a)
 }
 
 // byStrips writes a function that branches to a body for 3, 2 or 1 strips.

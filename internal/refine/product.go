@@ -1,0 +1,76 @@
+package refine
+
+import (
+	"math"
+
+	"github.com/diffchol/diffchol/internal/dense"
+)
+
+// byRows is Â in the layout of the fast products, with the sums along its rows.
+type byRows struct {
+	*dense.Rows              // nil if the kernels have none
+	pattern        *int      // the column starts that it was laid out for
+	sums, halfSums []float64 // |Â|·1 and |Â|·S⁻¹·1
+}
+
+// rows returns Â by rows, or nil if the products must go through the Problem.
+func (s *Solver) rows() *byRows {
+	p, ok := s.problem.(*problem)
+	if !ok {
+		return nil
+	}
+	rows := p.loaded.get(s, (*Solver).loadRows)
+	if rows.Rows == nil {
+		return nil
+	}
+	return rows
+}
+
+func (s *Solver) loadRows() *byRows {
+	p := s.problem.(*problem)
+	r, m := &p.byRows, &p.matrix
+	if len(m.ColPtr) > 0 && r.pattern != &m.ColPtr[0] {
+		*r = byRows{Rows: kernels.NewRows(m.ColPtr, m.RowIdx), pattern: &m.ColPtr[0]}
+		if r.Rows != nil {
+			r.sums, r.halfSums = dense.Alloc(m.N()), dense.Alloc(m.N())
+		}
+	}
+	if r.Rows != nil {
+		r.Load(m.Values, m.Shift, p.Factors.Scale, r.sums, r.halfSums, s.scratchFor(r))
+	}
+	return r
+}
+
+func (s *Solver) scratchFor(r *byRows) []float64 {
+	if len(s.scratch) < r.Scratch() {
+		s.scratch = make([]float64, r.Scratch())
+	}
+	return s.scratch
+}
+
+// product sets r = b − Â·x and size = |Â|·|x| + |b|. b may be nil, for zeros.
+func (s *Solver) product(r, size, b, x []float64, precisely bool) {
+	if rows := s.rows(); rows != nil {
+		rows.Residual(r, size, b, x, s.scratchFor(rows), precisely)
+		(*workspace)(s.problem.(*problem)).clearKept(r)
+		return
+	}
+	if b == nil {
+		clear(r)
+		clear(size)
+	}
+	for j, v := range b {
+		r[j], size[j] = v, math.Abs(v)
+	}
+	if precisely {
+		s.problem.SubtractPrecisely(r, size, x)
+	} else {
+		s.problem.Subtract(r, size, x)
+	}
+}
+
+// absProduct sets size = |Â|·|x| and r = −Â·x.
+func (s *Solver) absProduct(size, r, x []float64) { s.product(r, size, nil, x, false) }
+
+// residual sets r = b̂ − Â·y and size = |Â|·|y| + |b̂|.
+func (s *Solver) residual(precisely bool) { s.product(s.r, s.size, s.b, s.y, precisely) }
