@@ -88,7 +88,7 @@ func AnalyzePattern(ctx context.Context, p *csc.Pattern, opts *Options) (*Analys
 	if p == nil {
 		return nil, invalid("the pattern is nil")
 	}
-	an, err := analyze(ctx, ldl.Matrix{Columns: *opaque.Open(p)}, opts)
+	an, err := analyze(ctx, ldl.Matrix{Columns: opaque.Open(p).Columns}, opts)
 	if err != nil {
 		return nil, err
 	}

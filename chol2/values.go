@@ -7,6 +7,8 @@ import (
 
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/opaque"
+	"github.com/diffchol/diffchol/internal/pages"
 )
 
 // input is the matrix being factored, and the buffers it may live in.
@@ -14,8 +16,8 @@ type input struct {
 	matrix ldl.Matrix
 	set    bool
 	stored []float64 // values in the stored order, unless a csc.Symmetric has them
-	given  []float64 // values in the order of the analysis's csc.Pattern
-	listed bool      // whether given describes matrix
+	given  []float64 // values in the order of the analysis's csc.Pattern, unless it has places
+	listed bool      // whether matrix came from values in that order
 	shift  []float64
 	undo   []float64 // what Update overwrote
 }
@@ -54,7 +56,10 @@ func same[T comparable](x, y []T) bool {
 }
 
 func resize(buffer *[]float64, n int) []float64 {
-	*buffer = slices.Grow((*buffer)[:0], n)[:n]
+	if cap(*buffer) < n {
+		*buffer = pages.Make[float64](n)
+	}
+	*buffer = (*buffer)[:n]
 	return *buffer
 }
 
@@ -101,6 +106,15 @@ func (an *Analysis) entries() int {
 	return len(an.rowIdx)
 }
 
+// places returns where each entry of the analysis's csc.Pattern is stored, if that has
+// exactly one for each place, and else nil.
+func (an *Analysis) places() []int32 {
+	if an.pattern == nil {
+		return nil
+	}
+	return opaque.Open(an.pattern).Places
+}
+
 // FactorizeValues factors the matrix with the given values, which it copies. They
 // are in the order of the pattern given to [AnalyzePattern], or of
 // [csc.Symmetric.Raw] after [Analyze].
@@ -122,7 +136,9 @@ func (f *Factorization) FactorizeValues(ctx context.Context, values []float64) e
 		if err := an.pattern.Gather(stored, values); err != nil {
 			return err
 		}
-		copy(resize(&in.given, len(values)), values)
+		if an.places() == nil {
+			copy(resize(&in.given, len(values)), values)
+		}
 	} else {
 		m := ldl.NewMatrix(an.colPtr, an.rowIdx, values)
 		if err := m.CheckFinite(); err != nil {
@@ -155,7 +171,7 @@ func (f *Factorization) Update(ctx context.Context, index []int, values []float6
 		}
 	}
 	update := in.updateStored
-	if an.pattern != nil {
+	if an.pattern != nil && an.places() == nil {
 		update = in.updateListed
 	}
 	if err := update(an, index, values); err != nil {
@@ -165,14 +181,21 @@ func (f *Factorization) Update(ctx context.Context, index []int, values []float6
 }
 
 func (in *input) updateStored(an *Analysis, index []int, values []float64) error {
+	places := an.places()
+	place := func(e int) int {
+		if places != nil {
+			return int(places[e])
+		}
+		return e
+	}
 	for k, e := range index {
-		if err := in.matrix.CheckEntry(e, values[k]); err != nil {
+		if err := in.matrix.CheckEntry(place(e), values[k]); err != nil {
 			return err
 		}
 	}
 	copy(resize(&in.stored, len(an.rowIdx)), in.matrix.Values)
 	for k, e := range index {
-		in.stored[e] = values[k]
+		in.stored[place(e)] = values[k]
 	}
 	in.matrix.Values = in.stored
 	return nil

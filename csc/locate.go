@@ -7,7 +7,6 @@ import (
 
 	"golang.org/x/exp/constraints"
 
-	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/opaque"
 	"github.com/diffchol/diffchol/internal/pages"
 )
@@ -49,7 +48,10 @@ func newPattern[I constraints.Integer](n int, rows []I, slots []int32, triangle 
 	if p.twoSided() {
 		p.scratch = p.newSums()
 	}
-	*opaque.Open(p) = compressed.Columns[int32]{ColPtr: p.colPtr, RowIdx: p.rowIdx}
+	listed := opaque.Open(p)
+	if listed.ColPtr, listed.RowIdx = p.colPtr, p.rowIdx; p.oneToOne() {
+		listed.Places = p.slots
+	}
 	return p, nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/exp/constraints"
 
 	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/opaque"
 )
 
@@ -23,7 +24,7 @@ type Pattern struct {
 }
 
 // storage shows the stored pattern to the solver, which would otherwise need a matrix of zeros.
-type storage = opaque.Box[compressed.Columns[int32]]
+type storage = opaque.Box[compressed.Listed]
 
 // PatternFromTriplets returns the pattern of order n whose entry k is (rows[k], cols[k]).
 func PatternFromTriplets[I constraints.Integer](n int, rows, cols []I, opts *Options) (*Pattern, error) {
@@ -69,12 +70,16 @@ func (p *Pattern) Gather(dst, values []float64) error {
 		return err
 	}
 	var sums []float64
+	largest := dense.Best().Range(values).Greatest
 	switch {
+	case p.oneToOne() && finite(largest):
+		dense.Best().Scatter(dst, p.slots, values)
+		return nil
 	case p.twoSided():
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		sums = p.scratch
-	case sumsAreFinite(values):
+	case largest <= math.MaxFloat64/2/float64(len(values)+1): // no sum can overflow
 		p.sum(dst, values)
 		return nil
 	default:
@@ -98,13 +103,5 @@ func (p *Pattern) sum(sums, values []float64) {
 	}
 }
 
-// sumsAreFinite reports whether the values are so small that no sum of them can overflow.
-func sumsAreFinite(values []float64) bool {
-	bound := math.MaxFloat64 / 2 / float64(len(values)+1)
-	for _, v := range values {
-		if !(math.Abs(v) <= bound) {
-			return false
-		}
-	}
-	return true
-}
+// oneToOne reports whether each stored value is one of the caller's, as it is.
+func (p *Pattern) oneToOne() bool { return !p.twoSided() && len(p.slots) == len(p.rowIdx) }

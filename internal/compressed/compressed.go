@@ -10,6 +10,12 @@ type Columns[I int | int32] struct {
 	Values []float64
 }
 
+// Listed is the pattern of a caller's list of entries.
+type Listed struct {
+	Columns[int32]
+	Places []int32 // by the caller's index: the stored entry; nil unless they are one to one
+}
+
 // New returns a matrix without columns that has room for n of them.
 func New[I int | int32](n, entries int) Columns[I] {
 	return Columns[I]{make([]int, 1, n+1), make([]I, 0, entries), make([]float64, 0, entries)}
