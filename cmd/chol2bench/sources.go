@@ -10,10 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/cmd/internal/harness/collection"
 	"github.com/diffchol/diffchol/cmd/internal/input"
-	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/textio"
 )
@@ -36,11 +34,10 @@ func (a *app) sources(args []string) []source {
 	var sources []source
 	for _, arg := range args {
 		info, err := os.Stat(arg)
-		_, specErr := model.Parse(arg)
 		switch {
 		case arg != "-" && err == nil && info.IsDir():
 			sources = append(sources, a.folder(arg)...)
-		case err != nil && !errors.Is(specErr, model.ErrUnknown):
+		case input.IsGenerated(arg):
 			sources = append(sources, a.generated(arg))
 		case err != nil && isCollectionName(arg):
 			sources = append(sources, a.fromCollection(arg))
@@ -119,14 +116,7 @@ func mayHoldMatrix(path string) bool {
 }
 
 func (a *app) generated(text string) source {
-	spec, err := model.Parse(text)
-	if err != nil {
-		return failed(text, err)
-	}
-	if need := sysmem.Size(spec.Bytes()); need > a.memory {
-		return failed(text, fmt.Errorf("%s: the matrix needs %v of memory, but the limit is %v", text, need, a.memory))
-	}
-	return source{text, func(context.Context) (*csc.Symmetric, error) { return spec.Matrix(), nil }}
+	return source{text, func(context.Context) (*csc.Symmetric, error) { return input.Generate(text, a.memory) }}
 }
 
 func (a *app) fromCollection(name string) source {

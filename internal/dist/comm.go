@@ -30,6 +30,15 @@ type Comm interface {
 	MaxMessage() int
 }
 
+// System is a communicator of the system's MPI.
+type System interface {
+	Comm
+	// Threads returns this rank's part of the processors of its machine.
+	Threads() int
+	// Close is called by every rank.
+	Close()
+}
+
 // Request is a transfer in progress.
 type Request interface {
 	// Wait reports whether the transfer has ended, after waiting at most about as

@@ -45,10 +45,10 @@ func (j job) run(t *testing.T, opts chol2.Options, body func(*dist.Lead, *chol2.
 		own.MemoryLimit = j.limits[comm.Rank()]
 		node, lead := dist.Join(comm, own)
 		if lead == nil {
-			node.Serve(context.Background())
+			dist.Serve[bool](context.Background(), node)
 			return
 		}
-		defer lead.Dismiss(nil)
+		defer dist.Dismiss(lead, true)
 		*opaque.Open(&opts) = ldl.Site(lead)
 		body(lead, &opts)
 	}))

@@ -3,18 +3,27 @@ package dist
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
+	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/graph"
 	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/opaque"
 	"github.com/diffchol/diffchol/internal/pages"
 	"github.com/diffchol/diffchol/internal/plan"
+	"github.com/diffchol/diffchol/ordering"
+	"github.com/diffchol/diffchol/symbolic"
 )
 
 // Lead is rank 0's command of all the ranks. It is an [ldl.Site] for one analysis at a time.
 type Lead struct {
 	node  *Node
 	ranks []remote
+
+	analysis  *plan.Analysis
+	replanned bool  // whether the ranks follow another plan than that of the analysis
+	planned   int64 // bytes, on all ranks
 
 	loader  ldl.Member // it has S, D and E, but no L
 	refusal error      // why the plan cannot be factored, if it cannot
@@ -25,13 +34,35 @@ type Lead struct {
 // remote is what the lead knows of a rank.
 type remote struct {
 	resources
+	complaint    []byte
 	owned, taken []int32 // plan indices: see solver
 	slots        int     // those of its subtrees
 }
 
+// Check returns an error if the options of any rank are bad. Nothing but [Dismiss] may
+// follow that.
+func (l *Lead) Check() error {
+	for rank, r := range l.ranks {
+		if len(r.complaint) > 0 {
+			return fmt.Errorf("rank %d: %s", rank, r.complaint)
+		}
+	}
+	return nil
+}
+
+// Hold counts some bytes that the caller keeps against the lead's memory limit.
+func (l *Lead) Hold(bytes int64) { l.node.held = bytes }
+
+// Threads returns those of the lead.
+func (l *Lead) Threads() int { return l.node.opts.Threads }
+
+// Planned returns the bytes that the plan needs on all ranks, or some of them if it
+// is more than one can have.
+func (l *Lead) Planned() int64 { return l.planned }
+
 // Plan implements [ldl.Site].
 func (l *Lead) Plan(g *graph.Graph, t *plan.Tree) {
-	l.loader = newMember()
+	l.loader, l.analysis, l.replanned = newMember(), &plan.Analysis{Tree: t, ColPtr: g.ColPtr, RowIdx: g.RowIdx}, false
 	l.drop()
 	// A plan can be large too, so none is made for factors that cannot fit.
 	room := int64(0)
@@ -60,13 +91,21 @@ func (l *Lead) tightest(need int64) error {
 }
 
 // Engine implements [ldl.Site].
-func (l *Lead) Engine() (ldl.Engine, error) { return engine{l.loader, l}, l.refusal }
+func (l *Lead) Engine() (ldl.Engine, error) {
+	if l.replanned {
+		l.Plan(l.graph(), l.analysis.Tree)
+	}
+	return engine{l.loader, l}, l.refusal
+}
 
-// Dismiss ends the other ranks' calls of [Node.Serve], which return the message.
-func (l *Lead) Dismiss(message []byte) {
+func (l *Lead) graph() *graph.Graph { return graph.New(l.analysis.ColPtr, l.analysis.RowIdx) }
+
+// Dismiss ends the other ranks' calls of [Serve], which return the result. Only its
+// exported fields reach them.
+func Dismiss[T any](l *Lead, result T) {
 	for rank := 1; rank < len(l.ranks); rank++ {
 		l.order(rank, command{op: opReturn})
-		sendList(&l.node.link, rank, message)
+		sendValue(&l.node.link, rank, &result)
 	}
 }
 
@@ -91,7 +130,7 @@ func (l *Lead) orderAll(c command) {
 
 func (l *Lead) drop() {
 	l.orderAll(command{op: opDrop})
-	l.node.work, l.refusal = nil, nil
+	l.node.work, l.refusal, l.planned = nil, nil, 0
 }
 
 // follow gives each rank its share of p, unless one has not the memory.
@@ -103,8 +142,9 @@ func (l *Lead) follow(p *plan.Plan) {
 		r := &l.ranks[rank]
 		need := s.memory(int(r.threads))
 		if rank == lead {
-			need += n.leading
+			need += n.leading + n.held
 		}
+		l.planned += need
 		if limit := cmp.Or(r.memoryLimit, pages.Addressable); need > limit {
 			l.refusal = &MemoryError{rank, need, limit}
 			return
@@ -144,7 +184,18 @@ type engine struct {
 
 func (e engine) Follow(p *plan.Plan) {
 	e.drop()
+	if e.replanned = true; p.SlotRow == nil { // an outline, from earlier Factors
+		p = e.planAgain(p.Perm)
+	}
 	e.follow(p)
+}
+
+// planAgain returns a plan with the given order of columns.
+func (l *Lead) planAgain(order []int32) *plan.Plan {
+	g := new(ordering.Graph)
+	*opaque.Open(g) = *l.graph()
+	an, _ := symbolic.Analyze(g, compressed.Convert[int](order)) // which is a permutation
+	return plan.New(opaque.Open(g), opaque.Open(an).Tree, plan.Options{})
 }
 
 func (e engine) Bytes() int64 {

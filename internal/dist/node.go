@@ -22,11 +22,22 @@ type Options struct {
 	MemoryLimit int64        // bytes; 0 for no limit
 	Reclaim     func()       // called when much garbage has been left; may be nil
 	Peak        func() int64 // returns the most memory that the process has held; may be nil
+	Invalid     error        // why the options could not be read, for Lead.Check; or nil
 	Tuning      Tuning       // of the lead
 }
 
+// complaint says what is wrong with the options, if anything.
+func (o *Options) complaint() []byte {
+	if err := cmp.Or(o.Invalid, ldl.CheckSize("Threads", float64(o.Threads)), ldl.CheckSize("MemoryLimit", float64(o.MemoryLimit))); err != nil {
+		return []byte(err.Error())
+	}
+	return nil
+}
+
 // resources are what the lead knows of a rank's options.
-type resources struct{ threads, memoryLimit int64 }
+type resources struct {
+	threads, memoryLimit int64
+}
 
 // Usage is what a rank has spent.
 type Usage struct {
@@ -43,23 +54,26 @@ type Node struct {
 	link
 	opts    Options
 	work    *worker // nil until there is a plan
+	held    int64   // see Lead.Hold
 	leading int64   // see leadMemory
 }
 
 // Join is called by every rank. It returns the node of each, and to rank 0 also the
-// means to command the others, which must then call [Node.Serve].
+// means to command the others, which must then call [Serve].
 func Join(comm Comm, opts Options) (*Node, *Lead) {
 	opts.Threads = cmp.Or(opts.Threads, runtime.GOMAXPROCS(0))
 	n := &Node{link: link{comm: comm, me: comm.Rank(), size: comm.Size()}, opts: opts}
 	own := resources{int64(opts.Threads), opts.MemoryLimit}
 	if n.me != lead {
 		n.send(lead, tagCommand, rawOne(&own))
+		sendList(&n.link, lead, opts.complaint())
 		return n, nil
 	}
 	l := &Lead{node: n, ranks: make([]remote, n.size)}
-	l.ranks[lead].resources = own
+	l.ranks[lead] = remote{resources: own, complaint: opts.complaint()}
 	for rank := 1; rank < n.size; rank++ {
 		n.receive(rank, tagCommand, rawOne(&l.ranks[rank].resources))
+		l.ranks[rank].complaint = receiveList[byte](&n.link, rank, nil)
 	}
 	return n, l
 }
@@ -90,15 +104,15 @@ type command struct {
 	vectors int64
 }
 
-// Serve carries out the lead's commands until it calls [Lead.Dismiss], and returns
-// that call's message. If ctx ends, so does any factorization, on all ranks.
-func (n *Node) Serve(ctx context.Context) []byte {
+// Serve carries out the lead's commands until it calls [Dismiss], and returns
+// that call's result. If ctx ends, so does any factorization, on all ranks.
+func Serve[T any](ctx context.Context, n *Node) T {
 	for {
 		var c command
 		n.receiveIdly(lead, tagCommand, rawOne(&c))
 		switch w := n.work; c.op {
 		case opReturn:
-			return receiveList[byte](&n.link, lead, nil)
+			return *receiveValue[T](&n.link, lead)
 		case opDrop:
 			n.work = nil
 		case opFollow:

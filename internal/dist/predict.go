@@ -19,8 +19,9 @@ type Forecast struct {
 	Usage []Usage
 	// Span is the flops along the longest chain of work that has to be done in order,
 	// with each rank on one thread and messages that take no time.
-	Span   float64
-	Shared int // fronts
+	Span float64
+	// Analysis estimates the most bytes that the lead holds while it orders and plans.
+	Analysis int64
 }
 
 // Engine implements [ldl.Site].
@@ -30,7 +31,7 @@ func (*Forecast) Engine() (ldl.Engine, error) { return nil, errors.New("a foreca
 func (f *Forecast) Plan(g *graph.Graph, t *plan.Tree) {
 	p := plan.New(g, t, plan.Options{})
 	m := newMapping(p, f.Ranks, f.Tuning)
-	f.Usage, f.Shared = make([]Usage, f.Ranks), len(m.order)
+	f.Usage, f.Analysis = make([]Usage, f.Ranks), 0
 	clock := make([]float64, f.Ranks)
 	for rank, s := range m.shares {
 		u := &f.Usage[rank]

@@ -120,7 +120,7 @@ func (t *watch) speak() {
 		}
 	}
 	if e, refused := errors.AsType[*pages.LimitError](t.err); refused {
-		own.need, own.limit = e.Need+w.held(), w.opts.MemoryLimit
+		own.need, own.limit = e.Need+w.beside(), w.opts.MemoryLimit
 	}
 	if w.me != lead {
 		t.outgoing = w.startSend(lead, tagOutcome, rawOne(own))

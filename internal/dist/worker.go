@@ -94,10 +94,10 @@ func (f *front) sender(p *piece) int { return f.Children[p.child].Layout.owner(p
 
 func (w *worker) subtreeSlots() []float64 { return w.subtrees.Factors().Slots }
 
-// held returns the bytes that the rank needs beside those of its engine.
-func (w *worker) held() int64 { return w.share.overhead() + w.leading }
+// beside returns the bytes that the rank needs beside those of its engine.
+func (w *worker) beside() int64 { return w.share.overhead() + w.leading + w.held }
 
-func (w *worker) bytes() int64 { return w.subtrees.Bytes() + w.held() }
+func (w *worker) bytes() int64 { return w.subtrees.Bytes() + w.beside() }
 
 // prepare provides the storage for the values of a factorization.
 func (w *worker) prepare(c *command) {
@@ -108,7 +108,7 @@ func (w *worker) prepare(c *command) {
 	}
 	_ = w.subtrees.Allocate(&w.settings) // with no limit: the lead has checked the planned need
 	if limit := w.opts.MemoryLimit; limit > 0 {
-		w.settings.MemoryLimit = max(limit-w.held(), 1)
+		w.settings.MemoryLimit = max(limit-w.beside(), 1)
 	}
 	if w.signs = w.signs[:0]; c.signed {
 		w.signs = resized(w.signs, len(w.share.Owned))

@@ -10,8 +10,10 @@ import (
 	"sync"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/diffchol/diffchol/cmd/internal/sysmem"
+	"github.com/diffchol/diffchol/internal/dist"
 	"github.com/diffchol/diffchol/internal/version"
 )
 
@@ -38,6 +40,7 @@ type app struct {
 	warnings    warnings
 	writing     sync.Mutex // held while output files are incomplete
 	stdoutTaken bool       // an output file goes to standard output
+	lead        *dist.Lead // for chol2mpi
 	result      result     // what the command has to report, if anything
 }
 
@@ -80,16 +83,23 @@ Exit status: 0 done, 1 numerical failure, 2 bad input or usage.`,
 			return errors.New("no command given")
 		},
 	}
-	flags := root.PersistentFlags()
-	flags.IntVar(&a.threads, "threads", 0, "use at most `N` threads (default all cores)")
-	flags.BoolVar(&a.json, "json", false, "print one JSON object instead of the summary")
-	flags.BoolVarP(&a.quiet, "quiet", "q", false, "print no summary and no progress bar")
-	flags.Var(&a.memory, "memory-limit", "refuse work that needs more, as in 512MiB, 8G or none")
+	a.addFlags(root.PersistentFlags())
 	root.SetFlagErrorFunc(usageError)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.AddCommand(a.commands()...)
+	if a.lead != nil {
+		a.describeRanks(root)
+	}
 	return root
+}
+
+// addFlags registers the flags of all commands.
+func (a *app) addFlags(flags *pflag.FlagSet) {
+	flags.IntVar(&a.threads, "threads", 0, "use at most `N` threads (default all cores)")
+	flags.BoolVar(&a.json, "json", false, "print one JSON object instead of the summary")
+	flags.BoolVarP(&a.quiet, "quiet", "q", false, "print no summary and no progress bar")
+	flags.Var(&a.memory, "memory-limit", "refuse work that needs more, as in 512MiB, 8G or none")
 }
 
 // action is the work of a subcommand on its one file. It may return a result
@@ -161,7 +171,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 		err, status = printErr, exitBadInput
 	}
 	if err != nil {
-		_, _ = fmt.Fprintln(a.stderr, "chol2:", message(err)) // nowhere else to say it
+		_, _ = fmt.Fprintln(a.stderr, a.name()+":", message(err)) // nowhere else to say it
 	}
 	return status
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/csc/matio"
 	"github.com/diffchol/diffchol/internal/atomicfile"
+	"github.com/diffchol/diffchol/internal/dist"
 )
 
 // matrixFlags are the flags of every command that takes a matrix.
@@ -71,6 +72,9 @@ func (a *app) onProgress(p chol2.Progress) { a.progress.set(p.Phase, p.Fraction)
 
 // libraryError gives an error of package chol2 its exit status.
 func libraryError(err error) error {
+	if _, refused := errors.AsType[*dist.MemoryError](err); refused {
+		return err
+	}
 	if _, refused := errors.AsType[*chol2.MemoryError](err); refused || err == nil || errors.Is(err, chol2.ErrInvalid) {
 		return err
 	}

@@ -23,7 +23,7 @@ func (a *app) memoryLimit() int64 {
 func (a *app) explainMemory(err error) error {
 	e, ok := errors.AsType[*chol2.MemoryError](err)
 	if !ok {
-		return err
+		return explainRankMemory(err)
 	}
 	need := min(sysmem.Size(e.Need), sysmem.Unlimited-1-a.held) + a.held
 	return fmt.Errorf("the factorization needs at least %v of memory, but the limit is %v (see --memory-limit)",

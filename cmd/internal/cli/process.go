@@ -10,10 +10,34 @@ import (
 
 	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	_ "github.com/diffchol/diffchol/cmd/internal/sysmem/smallthreads"
+	"github.com/diffchol/diffchol/internal/dist"
 )
 
 // Main runs chol2 and ends the process.
 func Main() {
+	ctx, a := onSignals(""), newApp()
+	status := a.run(ctx, os.Args[1:])
+	endIfInterrupted(ctx, status)
+	os.Exit(status)
+}
+
+// MainOnRank runs chol2mpi on one rank, which by default has the given threads, and
+// returns the exit status.
+func MainOnRank(comm dist.Comm, threads int) int {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(10) // memory is what a rank is short of, and its data holds few pointers
+	}
+	ctx := context.Background()
+	if comm.Rank() == 0 { // which has files to clean up, and the last word
+		ctx = onSignals(", as when another rank dies or the job is cancelled")
+	}
+	status := newApp().runOnRank(ctx, comm, threads, os.Args[1:])
+	endIfInterrupted(ctx, status)
+	return status
+}
+
+// onSignals returns a context that a signal ends, with a hint for the message.
+func onSignals(hint string) context.Context {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	for _, s := range stopSignals {
@@ -21,25 +45,33 @@ func Main() {
 			signal.Notify(signals, s)
 		}
 	}
-	go func() { cancel(interruption{<-signals}) }()
+	go func() { cancel(interruption{<-signals, hint}) }()
+	return ctx
+}
 
+func newApp() *app {
 	memory := sysmem.Limit()
 	if os.Getenv("GOMEMLIMIT") == "" {
 		// Without this, garbage may grow to the size of the live data.
 		debug.SetMemoryLimit(int64(memory - memory/8))
 	}
-	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, memory: memory}
-	status := a.run(ctx, os.Args[1:])
+	return &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, memory: memory}
+}
+
+func endIfInterrupted(ctx context.Context, status int) {
 	if stop, ok := context.Cause(ctx).(interruption); ok && status == exitInterrupted { //nolint:errorlint // set above, unwrapped
 		stop.resume()
+		os.Exit(status)
 	}
-	os.Exit(status)
 }
 
 // interruption is the cause of a cancellation by a signal.
-type interruption struct{ signal os.Signal }
+type interruption struct {
+	signal os.Signal
+	hint   string
+}
 
-func (interruption) Error() string { return "interrupted" }
+func (i interruption) Error() string { return "interrupted" + i.hint }
 
 // resume lets the signal end the process, where the system allows it. A shell
 // leaves a loop on Ctrl-C only if the command died that way.

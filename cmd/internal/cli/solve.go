@@ -95,7 +95,7 @@ func (a *app) solve(ctx context.Context, path string, f *solveFlags) (result, er
 	if err != nil {
 		return nil, err
 	}
-	a.hold(3 * 8 * int64(len(b.Data))) // b, x, and the solver's x until it is accepted
+	a.hold(solveBytes(len(b.Data)))
 	r := &solveResult{matrixInfo: info, Columns: b.Cols}
 	factors, err := a.factorize(ctx, m, f, r)
 	if err != nil {
@@ -112,6 +112,7 @@ func (a *app) solve(ctx context.Context, path string, f *solveFlags) (result, er
 	r.SolveTime, r.BackwardError, r.Steps = since(start), number(solved.BackwardError), solved.Steps
 	r.Componentwise, r.Residual = number(solved.ComponentwiseError), number(solved.Residual)
 	r.describe(factors)
+	a.describeUsage(r)
 	if e, ok := errors.AsType[*chol2.AccuracyError](err); ok {
 		r.BackwardError = number(e.BackwardError)
 		return r, libraryError(err)
@@ -127,6 +128,9 @@ func (a *app) solve(ctx context.Context, path string, f *solveFlags) (result, er
 	return r, a.writeFile(ctx, f.out, func(w io.Writer) error { return matio.WriteDense(w, x) })
 }
 
+// solveBytes is for b, x, and the solver's x until it is accepted, each of some values.
+func solveBytes(values int) int64 { return 3 * 8 * int64(values) }
+
 // factorize analyzes and factors m, and records the ordering and times in r.
 func (a *app) factorize(ctx context.Context, m *csc.Symmetric, f *solveFlags, r *solveResult) (*chol2.Factorization, error) {
 	opts := a.options(&f.matrix)
@@ -138,6 +142,9 @@ func (a *app) factorize(ctx context.Context, m *csc.Symmetric, f *solveFlags, r 
 		if opts.Permutation, err = a.readPermutation(f.perm, r.N); err != nil {
 			return nil, err
 		}
+	}
+	if err := a.placeFactors(&opts); err != nil {
+		return nil, err
 	}
 	start := time.Now()
 	analysis, err := chol2.Analyze(ctx, m, &opts)

@@ -31,6 +31,7 @@ type solveResult struct {
 	AnalyzeTime   seconds        `json:"analyze_s"`
 	FactorTime    seconds        `json:"factor_s"`
 	SolveTime     seconds        `json:"solve_s"`
+	ranksInfo
 }
 
 type inertia struct {
@@ -100,5 +101,6 @@ func (r *solveResult) summarize(s *summary) {
 	if r.Condition != nil {
 		s.line("condition", "%.3g (1-norm estimate)", *r.Condition)
 	}
+	r.ranksInfo.summarize(s)
 	s.line("time", "read %v, analyze %v, factor %v, solve %v", r.ReadTime, r.AnalyzeTime, r.FactorTime, r.SolveTime)
 }

@@ -24,5 +24,5 @@ func (a *app) warn(message string) {
 	a.warnings.mu.Lock()
 	defer a.warnings.mu.Unlock()
 	a.warnings.list = append(a.warnings.list, message)
-	_, _ = fmt.Fprintf(a.stderr, "%schol2: warning: %s\n", a.progress.eraser(), message) // nowhere else to say it
+	_, _ = fmt.Fprintf(a.stderr, "%s%s: warning: %s\n", a.progress.eraser(), a.name(), message) // nowhere else to say it
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/csc/matio"
 	"github.com/diffchol/diffchol/internal/textio"
@@ -78,8 +79,13 @@ func Report(r *textio.Reader, warn func(message string)) {
 }
 
 // Matrix reads the file at path, or stdin if path is "-", in the format that
-// its content shows. The Part returned is empty for a matrix file.
+// its content shows, or generates the model problem that path names.
+// The Part returned is empty for a matrix file.
 func Matrix(path string, stdin io.Reader, opts Options) (*csc.Symmetric, Part, error) {
+	if IsGenerated(path) {
+		a, err := Generate(path, sysmem.Size(opts.MemoryLimit))
+		return a, "", err
+	}
 	r, err := Open(path, stdin, textio.Options{})
 	if err != nil {
 		return nil, "", err
