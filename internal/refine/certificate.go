@@ -57,7 +57,9 @@ func (s *Solver) certify() (c certificate) {
 		before := size
 		size = math.Sqrt(dot(e, e))
 		if k == 0 {
-			c.gain, c.spread = size, largestProduct(e, s.problem.Scale())
+			// Rounding errors can cancel by luck, most of all in a small matrix.
+			scale := s.problem.Scale()
+			c.gain, c.spread = max(size, unitRoundoff), max(largestProduct(e, scale), unitRoundoff*largest(scale))
 		}
 		if c.passed = size <= goal; c.passed || !ldl.Finite(size) || k >= transient && !(size <= slowest*before) {
 			break

@@ -48,14 +48,17 @@ func (s *Solver) judge(ctx context.Context, e backwardErrors, exponent int) Verd
 	return verdict
 }
 
-// fitsEveryRow reports whether a tiny relative change in each entry of b makes y exact.
+// fitsEveryRow reports whether a change in b that is tiny in norm, and small in each
+// entry, makes y exact.
 func (s *Solver) fitsEveryRow() bool {
+	const eachRow = 1e5
+	limit := fitted * s.facts.Zero
 	for i, b := range s.b {
-		if !(math.Abs(s.r[i])+unitRoundoff*s.size[i] <= fitted*s.facts.Zero*math.Abs(b)) {
+		if !(math.Abs(s.r[i])+unitRoundoff*s.size[i] <= eachRow*limit*math.Abs(b)) {
 			return false
 		}
 	}
-	return true
+	return s.unfitted() <= limit
 }
 
 // unfitted returns the relative residual, with what rounding may hide of it, as

@@ -90,43 +90,64 @@ func modularRank(m *ldl.Matrix, order []int32) (rank int, finished bool) {
 			}
 		}
 	}
-	leading := make([][]term, len(order)) // by column: the row that begins there with a 1
-	var spare []term
-	work := 0
+	e := echelon{rows: make([][]term, len(order)), sum: make([]uint32, len(order)), touched: make([]uint64, len(order)/64+1)}
 	for _, row := range rows {
-		slices.SortFunc(row, func(a, b term) int { return cmp.Compare(a.col, b.col) })
-		for len(row) > 0 && leading[row[0].col] != nil {
-			row, spare = subtractRow(spare[:0], row, leading[row[0].col]), row
-			if work += len(row) + 1; work > modularWork {
-				return rank, false
-			}
-		}
-		if len(row) > 0 {
-			unit, inverse := slices.Clone(row), power(uint64(row[0].value), prime-2)
-			for k := range unit {
-				unit[k].value = uint32(uint64(unit[k].value) * inverse % prime)
-			}
-			leading[row[0].col] = unit
+		if e.add(row) {
 			rank++
+		}
+		if e.work > modularWork {
+			return rank, false
 		}
 	}
 	return rank, true
 }
 
-// subtractRow appends row − row[0]·unit to dst.
-func subtractRow(dst, row, unit []term) []term {
-	factor := prime - uint64(row[0].value)
-	for _, u := range unit {
-		for len(row) > 0 && row[0].col < u.col {
-			dst, row = append(dst, row[0]), row[1:]
+// echelon is a matrix in row echelon form, and a row that is being reduced by it.
+type echelon struct {
+	rows    [][]term // by column: the row that begins there, with a 1
+	sum     []uint32 // by column
+	touched []uint64 // a bit for each entry of sum that may not be zero
+	count   int      // of those bits
+	work    int
+}
+
+func (e *echelon) accumulate(factor uint64, row []term) {
+	for _, t := range row {
+		e.sum[t.col] = uint32((uint64(e.sum[t.col]) + factor*uint64(t.value)) % prime)
+		e.count += int(^e.touched[t.col/64] >> (t.col % 64) & 1)
+		e.touched[t.col/64] |= 1 << (t.col % 64)
+	}
+	e.work += len(row)
+}
+
+// add reduces a row, and reports whether anything is left, which then joins the matrix.
+func (e *echelon) add(row []term) bool {
+	if len(row) == 0 {
+		return false
+	}
+	e.accumulate(1, row)
+	var left []term
+	var inverse uint64
+	for word := slices.MinFunc(row, func(a, b term) int { return cmp.Compare(a.col, b.col) }).col / 64; e.count > 0; {
+		if e.touched[word] == 0 {
+			word, e.work = word+1, e.work+1
+			continue
 		}
-		sum := factor * uint64(u.value)
-		if len(row) > 0 && row[0].col == u.col {
-			sum, row = sum+uint64(row[0].value), row[1:]
-		}
-		if sum %= prime; sum != 0 {
-			dst = append(dst, term{u.col, uint32(sum)})
+		col := 64*word + uint32(bits.TrailingZeros64(e.touched[word]))
+		value := uint64(e.sum[col])
+		e.sum[col], e.touched[word], e.count = 0, e.touched[word]&(e.touched[word]-1), e.count-1
+		switch {
+		case value == 0:
+		case left == nil && e.rows[col] != nil:
+			e.accumulate(prime-value, e.rows[col][1:])
+		case left == nil:
+			left, inverse = []term{{col, 1}}, power(value, prime-2)
+		default:
+			left = append(left, term{col, uint32(value * inverse % prime)})
 		}
 	}
-	return append(dst, row...)
+	if left != nil {
+		e.rows[left[0].col] = left
+	}
+	return left != nil
 }
