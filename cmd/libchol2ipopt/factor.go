@@ -85,6 +85,8 @@ func go_factor(c *C.call, matrixType C.int, val C.address, akeep, fkeep *C.keep,
 func (f *factors) describe(control *C.ma97_control, inertia chol2.Inertia) {
 	f.info = f.analysis.info
 	f.info.matrix_rank, f.info.num_neg = C.int(f.n-inertia.Zero), C.int(inertia.Negative)
+	f.info.num_factor, f.info.num_flops = toLong(float64(f.stats.NNZ)), toLong(f.stats.Flops)
+	f.info.num_delay, f.info.num_two = C.int(f.stats.Delayed), C.int(f.stats.TwoByTwo)
 	switch {
 	case f.definite && inertia.Positive < f.n:
 		f.info.flag = C.MA97_NOT_DEFINITE
@@ -92,11 +94,6 @@ func (f *factors) describe(control *C.ma97_control, inertia chol2.Inertia) {
 		f.info.flag = C.MA97_SINGULAR
 	case inertia.Zero > 0:
 		f.info.flag = C.MA97_SINGULAR_WARNING
-	}
-	if control.print_level > 0 { // counting reads all of L
-		s := f.Stats()
-		f.info.num_factor, f.info.num_flops = toLong(float64(s.NNZ)), toLong(s.Flops)
-		f.info.num_delay, f.info.num_two = C.int(s.Delayed), C.int(s.TwoByTwo)
 	}
 }
 
@@ -150,6 +147,6 @@ var jobs = [...]func(s *solver, x []float64) error{
 //export go_free_fkeep
 func go_free_fkeep(fkeep C.keep) {
 	if f, found := factorizations.Remove(uint64(fkeep)); found {
-		host.Freed(f.Analysis().Prediction().Memory)
+		host.Freed(f.stats.Memory)
 	}
 }

@@ -9,7 +9,7 @@ typedef struct {
     int nemin;    /* ignored, as is every field without a comment */
     double multiplier;
     int ordering;    /* MA97_ORDER_... */
-    int print_level; /* from 0, errors go to standard error; from 1, info has the factors' own statistics */
+    int print_level; /* from 0, errors go to standard error */
     int scaling;     /* above 0, the caller wants scale filled */
     double small;
     double u; /* raising it asks for more careful pivoting */

@@ -15,8 +15,18 @@ import (
 	"github.com/diffchol/diffchol/cmd/internal/host"
 )
 
+const (
+	// expected is how many factorizations an analysis can expect.
+	expected = 30
+	// tolerance is the residual ratio at which Ipopt stops refining.
+	tolerance = 1e-10
+	// Ipopt and MadNLP keep u between these. So small a u makes sense only for a
+	// caller that checks and refines each solution.
+	leastU, refiningU = 1e-8, 1e-4
+)
+
 func options() chol2.Options {
-	return chol2.Options{Factorizations: 30, Threads: threads(os.Getenv), MemoryLimit: host.MemoryLimit(), Reclaim: host.Reclaim}
+	return chol2.Options{Factorizations: expected, Threads: threads(os.Getenv), MemoryLimit: host.MemoryLimit(), Reclaim: host.Reclaim}
 }
 
 // threads obeys the variables by which users limit the other solvers of Ipopt.
@@ -31,11 +41,21 @@ func threads(getenv func(string) string) int {
 	return count
 }
 
+// thresholdFor returns our threshold for the caller's u. Ipopt's range becomes 1e-6,
+// which it gives to MUMPS, up to our default of 0.01.
+func thresholdFor(u float64) float64 {
+	if !(u >= leastU) {
+		u = leastU
+	}
+	return min(max(u, 100*min(u, refiningU)), 0.5)
+}
+
 // solver factors and solves as an interior-point method needs.
 type solver struct {
 	*chol2.Factorization
-	n int
-	u float64 // the caller's latest pivot tolerance
+	n     int
+	u     float64 // the caller's latest pivot tolerance
+	stats chol2.Stats
 }
 
 func newSolver(an *chol2.Analysis, u float64) (*solver, error) {
@@ -43,19 +63,40 @@ func newSolver(an *chol2.Analysis, u float64) (*solver, error) {
 	return &solver{Factorization: f, n: an.Prediction().N, u: u}, err
 }
 
+// factorize takes a rise in u as a request to leave static pivoting, which has no
+// threshold to raise.
 func (s *solver) factorize(values []float64, u float64) (chol2.Inertia, error) {
 	if u > s.u {
 		s.Tighten()
 	}
 	s.u = u
+	goal := 0.0 // the default
+	if s.callerRefines() {
+		goal = tolerance
+	}
+	if err := errors.Join(s.SetThreshold(thresholdFor(u)), s.SetTolerance(goal)); err != nil {
+		return chol2.Inertia{}, err
+	}
 	if err := s.FactorizeValues(context.Background(), values); err != nil {
 		return chol2.Inertia{}, err
 	}
-	return s.ExactInertia(context.Background())
+	inertia, err := s.ExactInertia(context.Background())
+	s.stats = s.Stats()
+	return inertia, err
 }
 
-func (s *solver) solve(x []float64) error {
-	_, err := s.Solve(context.Background(), x, x)
+func (s *solver) callerRefines() bool { return s.u <= refiningU }
+
+// solve replaces right-hand sides by the best solutions it can find. A failure would
+// end Ipopt, which can recover from a poor solution and from one that is not finite.
+func (s *solver) solve(x []float64) (err error) {
+	// Every caller takes the factors for those of its own matrix, so a
+	// regularization is always refined away.
+	if s.callerRefines() && s.stats.Regularized == 0 {
+		err = s.SolveUnrefined(x, x)
+	} else {
+		_, err = s.Solve(context.Background(), x, x)
+	}
 	if missed, ok := errors.AsType[*chol2.AccuracyError](err); ok {
 		copy(x, missed.X)
 		return nil

@@ -30,8 +30,8 @@ static void test_best_solution(void)
     double x[N] = {0}, unrefined[N];
     chol2_solve_info info = {sizeof info};
     FAILS(chol2_solve_best(solver, x, b, N, &info), CHOL2_INACCURATE, "backward error");
-    CHECK(residual(x) > 1e-5 && residual(x) < 1e-2 && info.steps == 0);
-    CHECK(info.backward_error > 1e-5);
+    CHECK(residual(x) > 1e-5 && residual(x) < 1e-2 && near(info.residual, residual(x)) && info.steps == 0);
+    CHECK(info.backward_error > 1e-5 && info.componentwise_error >= info.backward_error);
     memcpy(unrefined, b, sizeof b);
     OK(chol2_solve_unrefined(solver, unrefined, unrefined, N));
     CHECK(near(unrefined[0], x[0]) && near(unrefined[1], x[1]) && near(unrefined[2], x[2]));
@@ -41,7 +41,7 @@ static void test_best_solution(void)
     OK(chol2_set_tolerance(solver, 1e-14));
     OK(chol2_set_max_refinement(solver, 10));
     OK(chol2_solve_best(solver, x, b, N, &info));
-    CHECK(near(x[2], 3) && info.steps > 0 && info.size == sizeof info);
+    CHECK(near(x[2], 3) && info.steps > 0 && info.componentwise_error <= 1e-14 && info.size == sizeof info);
     OK(chol2_set_max_refinement(solver, -1));
     FAILS(chol2_solve(solver, x, b, N, NULL), CHOL2_INACCURATE, "backward error");
 
