@@ -121,7 +121,7 @@ func (f *fortranFormat) split(dst [][]byte, line []byte, count int) (fields [][]
 	if dst, ok := f.byWidth(dst, trimEnd(text), count); ok && (apart || len(label) == labelColumns) {
 		return dst, label, nil
 	}
-	if dst = textio.Fields(dst, line, count+1); len(dst) == count && !(apart && isSerial(label)) {
+	if dst = textio.Fields(dst, line, count+1); len(dst) == count && (!apart || !isSerial(label)) {
 		return dst, nil, nil
 	}
 	if dst = textio.Fields(dst, text, count+1); len(dst) == count && apart {
