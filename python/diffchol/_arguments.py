@@ -103,6 +103,8 @@ def positive(name: str, value: float | None) -> float:
     """Checks a real option. None becomes 0, which to the library is the default."""
     if value is None:
         return 0.0
+    if not hasattr(value, "__float__"):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
     if not 0 < value < math.inf:
         raise InputError(f"{name} is {value}, but must be positive and finite")
     return float(value)

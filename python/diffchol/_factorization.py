@@ -204,6 +204,7 @@ def _new_solver(pattern: Pattern, values: Reals, triangle: int, options: _abi.Op
     handle, pattern, n = Handle(), pattern.copy(), pattern.shape[0]
     try:
         call("chol2_analyze", pattern.struct(triangle), options, handle.out, size=n)
+        handle.predict_cost()
         call("chol2_factorize", handle, values, len(values), size=n)
     except BaseException:
         handle.close()  # at once, since an interactive session keeps the traceback

@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import re
 import sys
 import weakref
 from ctypes import byref, c_double, c_int, c_int64, c_uint64, c_void_p
@@ -14,6 +15,8 @@ from . import _abi, _errors, _interrupt
 
 # Work on at most this many unknowns, over all right-hand sides, is over too soon to need interrupting.
 _BRIEF = 2000
+# So is a factorization of this many flops, and a solve that reads this many entries of L.
+_BRIEF_FLOPS, _BRIEF_ENTRIES = 1e9, 2_000_000
 
 _EXCEPTIONS: dict[int, type[_errors.Error]] = {
     _abi.INVALID: _errors.InputError,
@@ -45,6 +48,14 @@ class Handle:
         self.out = Out(c_uint64())
         self._free = weakref.finalize(self, _load().chol2_free, self.out.cell)
         self._free.atexit = False
+        self.brief = _BRIEF  # the size up to which calls on this handle are not made interruptible
+
+    def predict_cost(self) -> None:
+        """Spares a cheap solver the hand-over to another thread, which can take as long as its solves."""
+        stats = _abi.Stats()
+        call("chol2_get_stats", self, stats, size=0)
+        if stats.predicted_flops <= _BRIEF_FLOPS:
+            self.brief = max(_BRIEF, stats.n * (_BRIEF_ENTRIES // max(stats.predicted_nnz, 1)))
 
     def close(self) -> None:
         self._free()
@@ -103,7 +114,7 @@ def call(name: str, *arguments: Argument, size: int | None = None) -> None:
         finally:
             library.chol2_cancel_on(None)
 
-    brief = size is not None and size <= _BRIEF
+    brief = size is not None and size <= (arguments[0].brief if isinstance(arguments[0], Handle) else _BRIEF)
     error = run() if brief else _interrupt.run(run_watching)
     if error is not None:
         try:
@@ -116,8 +127,7 @@ def _last_error(library: ctypes.CDLL) -> _errors.Error:
     details = _abi.ErrorDetails()
     library.chol2_last_error_details(byref(details))
     message = library.chol2_last_error().decode(errors="replace")
-    for package in "chol2: ", "csc: ", "qp: ", "invalid argument: ":
-        message = message.removeprefix(package)
+    message = re.sub(r"\b(chol2|csc|qp|invalid argument): ", "", message)
     if details.status == _abi.MEMORY:
         refusal = _errors.MemoryLimitError(message)
         refusal.need, refusal.limit = details.memory_need, details.memory_limit

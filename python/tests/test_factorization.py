@@ -102,6 +102,7 @@ def test_options_take_effect() -> None:
 
 @pytest.mark.parametrize("name, value", [
     ("ordering", "metis"), ("pivoting", 1), ("triangle", "L"), ("threads", -1), ("threads", 1.5), ("threads", 2**64),
+    ("tolerance", "1e-8"),
     ("tolerance", 0), ("tolerance", np.nan), ("threshold", 0.9), ("max_refinement", -1), ("signs", [257, 1, 1, 1]),
     ("permutation", [0, 1, 2]), ("permutation", [0, 1, 2, 2]), ("permutation", [0.5, 1, 2, 3]),
 ])

@@ -70,6 +70,7 @@ def test_ctrl_c_in_the_middle_of_a_call(monkeypatch: pytest.MonkeyPatch) -> None
 @pytest.mark.usefixtures("ctrl_c_raises")
 def test_what_an_interruption_leaves(monkeypatch: pytest.MonkeyPatch) -> None:
     factors, run = diffchol.factorize(A), _interrupt.run
+    factors._solver.handle.brief = 0
 
     def interrupted(work: _interrupt.Work) -> BaseException | None:
         def after_the_signal(flag: c_int) -> BaseException | None:
@@ -91,6 +92,20 @@ def test_what_an_interruption_leaves(monkeypatch: pytest.MonkeyPatch) -> None:
         factors.solve(B)
     factors.refactorize(2 * A)
     assert close(factors.solve(2 * B), np.ones(len(B)))
+
+
+def test_only_long_calls_go_to_the_helper(monkeypatch: pytest.MonkeyPatch) -> None:
+    factors, handed = diffchol.factorize(A), []
+
+    def run(work: _interrupt.Work) -> BaseException | None:
+        handed.append(work)
+        return work(c_int(0))
+
+    monkeypatch.setattr(_interrupt, "run", run)
+    factors.solve(B)
+    assert not handed
+    factors.solve(np.tile(B, (20, 1)).T)
+    assert len(handed) == 1
 
 
 def test_a_handler_that_returns_cancels_nothing_and_may_call_the_library() -> None:
