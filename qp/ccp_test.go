@@ -133,7 +133,7 @@ func TestNonconvexUnbounded(t *testing.T) {
 	})
 }
 
-// Above pieceSize, Newton's method works on pieces of the problem.
+// In a large problem, Newton's method works on pieces of the problem.
 func TestLargeNonconvex(t *testing.T) {
 	eachSeed(t, 3, func(t *testing.T, seed uint64) {
 		p := indefiniteGrid(seed, 40, 30).build(t)

@@ -3,6 +3,7 @@ package qp
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/diffchol/diffchol/chol2"
 	"github.com/diffchol/diffchol/csc"
@@ -23,12 +24,52 @@ const (
 const arithmeticError, printingError = 1e-11, 5e-6
 
 // curvature classifies the Hessian without the rows and columns that skip names.
+func (s *solver) curvature(ctx context.Context, skip func(j int) bool) (shape, error) {
+	return s.classify(ctx, s.hessian(skip), len(s.model.C))
+}
+
+// rowsAreConvex reports whether the Hessian of each quadratic row is semidefinite,
+// with the sign that makes its bound a convex constraint. They are tested together,
+// as the blocks of one matrix, each with a row for only its own variables.
+func (s *solver) rowsAreConvex(ctx context.Context) (bool, error) {
+	m, n := s.model, len(s.model.C)
+	var blocks data.Triplets
+	order, rowOf := 0, slices.Repeat([]int{-1}, n) // by variable: its row in the latest block that has it
+	for terms := range m.RowTerms {
+		k, first, sign := n+int(terms[0].Row), order, 1.0
+		if isFinite(m.Lower[k]) {
+			sign = -1
+		}
+		for _, t := range terms {
+			if m.Fixed(int(t.I)) || m.Fixed(int(t.J)) {
+				continue
+			}
+			if isFinite(m.Lower[k]) && isFinite(m.Upper[k]) {
+				return false, nil
+			}
+			for _, j := range [...]int32{t.I, t.J} {
+				if rowOf[j] < first {
+					rowOf[j], order = order, order+1
+				}
+			}
+			i, j, v := rowOf[t.I], rowOf[t.J], sign*t.Value
+			if i != j {
+				v /= 2
+			}
+			blocks.Add(max(i, j), min(i, j), v)
+		}
+	}
+	shape, err := s.classify(ctx, blocks, order)
+	return shape == convex, err
+}
+
+// classify returns the shape of the matrix of order n whose lower triangle is h,
+// which it overwrites.
 //
 // Scaled to a unit diagonal, H is within a relative error ε in each entry of a
 // semidefinite matrix only if H + ε·diag(Σⱼ|hᵢⱼ|) is semidefinite, by
 // Gershgorin's theorem. The inertia of that sum decides.
-func (s *solver) curvature(ctx context.Context, skip func(j int) bool) (shape, error) {
-	h, n := s.hessian(skip), len(s.model.C)
+func (s *solver) classify(ctx context.Context, h data.Triplets, n int) (shape, error) {
 	root := make([]float64, n)
 	for k, v := range h.Values {
 		if h.Rows[k] == h.Cols[k] {

@@ -2,19 +2,7 @@ package qp
 
 import (
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/diffchol/diffchol/csc"
 )
-
-// eachStored visits the stored lower triangle of a.
-func eachStored(a *csc.Symmetric, visit func(i, j int, v float64)) {
-	colPtr, rowIdx, values := a.Raw()
-	for j := range a.SymmetricDim() {
-		for k := colPtr[j]; k < colPtr[j+1]; k++ {
-			visit(int(rowIdx[k]), j, values[k])
-		}
-	}
-}
 
 // eachNonzero visits the nonzeros of a, which may be nil.
 func eachNonzero(a mat.Matrix, visit func(i, j int, v float64)) {

@@ -223,3 +223,67 @@ type term struct {
 	index int
 	value float64
 }
+
+// addForm adds weight·(vᵀx)² to the next row.
+func (b *builder) addForm(weight float64, v []term) {
+	for _, s := range v {
+		for _, t := range v {
+			b.Quadratic = append(b.Quadratic, Term{len(b.RowLower), s.index, t.index, weight * s.value * t.value})
+		}
+	}
+}
+
+// plantedQuadratic adds convex quadratic rows to a planted problem, and keeps its
+// solution. They are active, weakly active or slack, and bounded above or below.
+func plantedQuadratic(seed uint64) (*builder, []float64) {
+	b, x := planted(seed)
+	for range 1 + b.IntN(len(x)) {
+		sign, row := float64(2*b.IntN(2)-1), b.vector()
+		value, gradient := dotTerms(row, x), slices.Clone(row)
+		for range 1 + b.IntN(3) {
+			v := b.vector()
+			b.addForm(sign, v)
+			value += sign * dotTerms(v, x) * dotTerms(v, x)
+			for _, t := range v {
+				gradient = append(gradient, term{t.index, 2 * sign * dotTerms(v, x) * t.value})
+			}
+		}
+		kind := [][2]float64{{0, 0.1 + b.Float64()}, {0, 0}, {0.1 + b.Float64(), 0}}[b.IntN(3)] // slack and multiplier
+		bound, open := value+sign*kind[0], math.Inf(-int(sign))
+		b.addRow(row, min(bound, open), max(bound, open))
+		for _, t := range gradient {
+			b.Linear[t.index] -= sign * kind[1] * t.value
+		}
+	}
+	return b, x
+}
+
+// curvedGrid builds a nonconvex problem on a grid, with x in [0, 1] and the objective
+// of indefiniteGrid. Every second variable has a row of random linear and quadratic
+// terms in itself and two neighbours. The rows are, in turn, an equality, a range,
+// and inequalities of each kind, and all hold at a random point.
+func curvedGrid(seed uint64, width, height int) *builder {
+	b := indefiniteGrid(seed, width, height)
+	b.a, b.RowLower, b.RowUpper = data.Triplets{}, nil, nil
+	x, inf := make([]float64, width*height), math.Inf(1)
+	for j := range x {
+		x[j] = 0.1 + 0.8*b.Float64()
+	}
+	for j := 0; j < len(x); j += 2 {
+		below := j + width
+		if below >= len(x) {
+			below = j - width
+		}
+		row := []term{{j, b.NormFloat64()}, {j + 1, b.NormFloat64()}, {below, b.NormFloat64()}}
+		value := dotTerms(row, x)
+		for k, s := range row {
+			for _, t := range row[:k+1] {
+				q := Term{j / 2, s.index, t.index, b.NormFloat64()}
+				b.Quadratic, value = append(b.Quadratic, q), value+q.Value*x[q.I]*x[q.J]
+			}
+		}
+		room := [...][2]float64{{0, 0}, {0.2, 0.2}, {inf, 0.1}, {0.1, inf}}[j/2%4]
+		b.addRow(row, value-room[0], value+room[1])
+	}
+	return b
+}

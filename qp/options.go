@@ -3,9 +3,9 @@ package qp
 import (
 	"cmp"
 	"fmt"
+	"time"
 
 	"github.com/diffchol/diffchol/chol2"
-	"github.com/diffchol/diffchol/qp/internal/ipm"
 )
 
 // Options controls [Solve]. A nil *Options means the zero value.
@@ -17,13 +17,15 @@ type Options struct {
 	MaxIterations int
 
 	// Starts is the number of starting points for a nonconvex problem, 1 by
-	// default. They follow from Seed, and more starts only add to the list.
+	// default. They follow from Seed, and more starts only add to the list. The first
+	// descends to a solution near it; each of the others also searches beyond that.
 	Starts int
 	Seed   uint64
-	// Split is the way to split the Hessian of a nonconvex problem.
+	// Split is the way to split the Hessians of a nonconvex problem.
 	Split chol2.SplitMethod
 
-	// Ordering, Threads and MemoryLimit apply to each factorization, as in [chol2.Options].
+	// Ordering and MemoryLimit apply to each factorization, as in [chol2.Options].
+	// Threads are shared among the starts and their factorizations.
 	Ordering    chol2.Ordering
 	Threads     int
 	MemoryLimit int64
@@ -31,6 +33,12 @@ type Options struct {
 	// Log, if not nil, is called with every iterate, on the caller's goroutine.
 	// The interior-point method may start afresh, and then a Number is repeated or skipped.
 	Log func(Iteration)
+
+	// TimeLimit, if not zero, ends the solve with the best point so far. Unlike a
+	// deadline of the context, that is not an error: see [Result.TimedOut].
+	TimeLimit time.Duration
+	// Reclaim is as in [chol2.Options]. Starts that run side by side may call it at once.
+	Reclaim func()
 }
 
 // Iteration describes an iterate.
@@ -55,8 +63,8 @@ func (o *Options) resolved() (Options, error) {
 	if !(r.Tolerance >= 0 && r.Tolerance < 1) {
 		return r, fmt.Errorf("%w: tolerance %v is not between 0 and 1", ErrInvalid, r.Tolerance)
 	}
-	if r.MaxIterations < 0 || r.Starts < 0 || r.Threads < 0 || r.MemoryLimit < 0 {
-		return r, fmt.Errorf("%w: MaxIterations, Starts, Threads and MemoryLimit cannot be negative", ErrInvalid)
+	if r.MaxIterations < 0 || r.Starts < 0 || r.Threads < 0 || r.MemoryLimit < 0 || r.TimeLimit < 0 {
+		return r, fmt.Errorf("%w: MaxIterations, Starts, Threads, MemoryLimit and TimeLimit cannot be negative", ErrInvalid)
 	}
 	if _, err := r.Split.MarshalText(); err != nil {
 		return r, fmt.Errorf("%w: %v is not a chol2.SplitMethod", ErrInvalid, r.Split)
@@ -70,9 +78,5 @@ func (o *Options) resolved() (Options, error) {
 }
 
 func (o Options) linear() chol2.Options {
-	return chol2.Options{Ordering: o.Ordering, Threads: o.Threads, MemoryLimit: o.MemoryLimit}
-}
-
-func (o Options) interior(maxIterations int) ipm.Options {
-	return ipm.Options{Tolerance: o.Tolerance, MaxIterations: maxIterations, Linear: o.linear()}
+	return chol2.Options{Ordering: o.Ordering, Threads: o.Threads, MemoryLimit: o.MemoryLimit, Reclaim: o.Reclaim}
 }

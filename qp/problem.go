@@ -1,11 +1,13 @@
 // Package qp reads and solves sparse quadratic programs,
 //
 //	minimize    ½xᵀHx + cᵀx + constant
-//	subject to  RowLower ≤ Ax ≤ RowUpper,  Lower ≤ x ≤ Upper.
+//	subject to  RowLower ≤ Ax + q(x) ≤ RowUpper,  Lower ≤ x ≤ Upper,
+//
+// where q holds the rows' quadratic terms, if they have any.
 //
 // Convex problems are solved by a primal-dual interior-point method. Nonconvex
-// ones are brought to a local solution by the convex-concave procedure, on a
-// split of H from package chol2.
+// ones are brought to a local solution by the convex-concave procedure, on splits
+// from package chol2, and Newton's method.
 package qp
 
 import (
@@ -85,7 +87,8 @@ func (p *Problem) Dims() (variables, rows int) {
 //	[ H  Aᵀ ]
 //	[ A  0  ]
 //
-// with every row of A, whether an equality or not, and no terms for bounds.
+// with every row of A, whether an equality or not, and nothing for the bounds or
+// the rows' quadratic terms.
 func (p *Problem) KKT() (*csc.Symmetric, error) {
 	if err := p.checkShape(); err != nil {
 		return nil, err
@@ -93,7 +96,7 @@ func (p *Problem) KKT() (*csc.Symmetric, error) {
 	n, m := p.Dims()
 	var t data.Triplets
 	if p.Hessian != nil {
-		eachStored(p.Hessian, t.Add)
+		data.EachStored(p.Hessian, t.Add)
 	}
 	eachNonzero(p.Constraints, func(i, j int, v float64) { t.Add(n+i, j, v) })
 	return t.Symmetric(n+m, csc.Lower)

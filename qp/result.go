@@ -10,7 +10,7 @@ import (
 type Status int
 
 const (
-	// Limit means that the iterations ran out or stopped making progress. The
+	// Limit means that the iterations or the time ran out, or progress stopped. The
 	// result is the best point found, and may violate the rows.
 	Limit Status = iota
 	// Optimal means that the problem is convex and the residuals meet the tolerance.
@@ -38,7 +38,7 @@ func (s Status) String() string {
 // as given, without scaling. The 1 in a denominator is replaced by the largest
 // coefficient of the row or objective where that is smaller.
 type Residuals struct {
-	// Primal is the largest violation of a row, over 1 + Σ|aᵢⱼxⱼ|.
+	// Primal is the largest violation of a row, over 1 plus the magnitudes of its terms.
 	Primal float64
 	// Dual is the largest entry of Hx + c − Aᵀy − z, over 1 plus the magnitudes of its terms.
 	Dual float64
@@ -55,12 +55,13 @@ type Result struct {
 	X         []float64 // within Lower and Upper exactly, unless they cross
 
 	// Y holds the multipliers of the rows and Z those of the bounds, so that
-	// Hx + c = Aᵀy + z. Each is the objective's derivative by its active bound.
+	// Hx + c = Aᵀy + z, with the rows' Jacobian at X for A if they are quadratic.
+	// Each is the objective's derivative by its active bound.
 	Y, Z      []float64
 	Residuals Residuals
 
 	// Ray proves the status. If that is Unbounded, it is a direction in x. If it
-	// is Infeasible, it weights the rows so that Rayᵀ·Ax, for any x within its
+	// is Infeasible, it weights the rows so that their weighted sum, for any x within its
 	// bounds, falls short of the least value that the rows allow. It is nil if a
 	// single pair of bounds cannot be met, and for any other status.
 	Ray []float64
@@ -68,4 +69,8 @@ type Result struct {
 	// Iterations counts interior-point iterations for a convex problem, and
 	// convex-concave steps from all starts for a nonconvex one.
 	Iterations int
+
+	// TimedOut reports that [Options.TimeLimit] cut the solve short. The status is then
+	// Limit, unless a solution had been found already, from one of the starts.
+	TimedOut bool
 }

@@ -170,7 +170,14 @@ func TestSolveRefusals(t *testing.T) {
 		want   string
 	}{
 		{func(p *Problem, _ *Options) { p.Integer = []int{1} }, errors.ErrUnsupported, `integer variables are not supported: the problem has 1, the first being "y"`},
-		{func(p *Problem, _ *Options) { p.QuadraticRows = []int{1} }, errors.ErrUnsupported, `quadratic constraints are not supported: the problem has 1, the first being "cap"`},
+		{func(p *Problem, _ *Options) { p.QuadraticRows = []int{1} }, errors.ErrUnsupported, `row "cap" is listed in QuadraticRows`},
+		{func(p *Problem, _ *Options) { p.Quadratic = []Term{{3, 0, 0, 1}} }, ErrInvalid, "Quadratic[0] is in row 3"},
+		{func(p *Problem, _ *Options) { p.Quadratic = []Term{{0, 0, -1, 1}} }, ErrInvalid, "variables 0 and -1"},
+		{func(p *Problem, _ *Options) { p.Quadratic = []Term{{0, 0, 0, nan[0]}} }, ErrInvalid, "Quadratic[0] is NaN"},
+		{func(p *Problem, _ *Options) { p.Quadratic = []Term{{0, 0, 1, 1e308}, {0, 1, 0, 1e308}} }, ErrInvalid, "overflow"},
+		{func(p *Problem, _ *Options) { p.Start = nan }, ErrInvalid, "Start[0]"},
+		{func(p *Problem, _ *Options) { p.Start = nan[1:] }, ErrInvalid, "Start has length 2"},
+		{func(_ *Problem, o *Options) { o.TimeLimit = -1 }, ErrInvalid, "negative"},
 		{func(p *Problem, _ *Options) { p.Linear = nan }, ErrInvalid, "Linear[0]"},
 		{func(p *Problem, _ *Options) { p.Linear = nil }, ErrInvalid, "order 3"},
 		{func(p *Problem, _ *Options) { p.Constant = math.Inf(1) }, ErrInvalid, "Constant"},

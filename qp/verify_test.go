@@ -24,6 +24,9 @@ func mustSolve(tb testing.TB, p *Problem, opts *Options, want Status) *Result {
 func hessianTimes(tb testing.TB, p *Problem, x []float64) []float64 {
 	tb.Helper()
 	hx := make([]float64, len(x))
+	if p.Hessian == nil {
+		return hx
+	}
 	if err := p.Hessian.MulVec(hx, x); err != nil {
 		tb.Fatal(err)
 	}
@@ -35,7 +38,8 @@ func objectiveAt(tb testing.TB, p *Problem, x []float64) float64 {
 	return floats.Dot(x, hessianTimes(tb, p, x))/2 + floats.Dot(x, p.Linear) + p.Constant
 }
 
-// products returns Ax and Aᵀy; either argument may be nil.
+// products returns the rows at x, and their gradients there weighted by y. Either
+// argument may be nil, but x only if the rows are linear.
 func products(p *Problem, x, y []float64) (ax, aty []float64) {
 	n, m := p.Dims()
 	ax, aty = make([]float64, m), make([]float64, n)
@@ -47,6 +51,12 @@ func products(p *Problem, x, y []float64) (ax, aty []float64) {
 			aty[j] += v * y[i]
 		}
 	})
+	for _, t := range p.Quadratic {
+		if ax[t.Row] += t.Value * x[t.I] * x[t.J]; y != nil {
+			aty[t.I] += t.Value * x[t.J] * y[t.Row]
+			aty[t.J] += t.Value * x[t.I] * y[t.Row]
+		}
+	}
 	return ax, aty
 }
 

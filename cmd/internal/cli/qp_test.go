@@ -35,6 +35,7 @@ type qpReport struct {
 	Status     string
 	Objective  *float64
 	Iterations int
+	TimedOut   bool `json:"timed_out"`
 	Error      string
 }
 
@@ -71,21 +72,38 @@ func TestQPFindsTheLargestClique(t *testing.T) {
 }
 
 func TestQPWithoutSolutionWritesNothing(t *testing.T) {
-	for _, c := range []struct {
-		status, text, limit string
-		exit                int
-	}{
-		{"infeasible", strings.Replace(projection, "a 0.5", "a 2", 1), "500", exitDone},
-		{"unbounded", strings.NewReplacer(" L cap", " G cap", " b b 2\n", "").Replace(projection), "500", exitDone},
-		{"limit", projection, "1", exitNumerical},
+	for status, text := range map[string]string{
+		"infeasible": strings.Replace(projection, "a 0.5", "a 2", 1),
+		"unbounded":  strings.NewReplacer(" L cap", " G cap", " b b 2\n", "").Replace(projection),
 	} {
 		dir := t.TempDir()
-		o := invoke(t, c.text, "qp", "-", "--json", "--max-iterations", c.limit, "--out", filepath.Join(dir, "x"))
-		r, limit := decode[qpReport](t, o), c.status == "limit"
-		if o.status != c.exit || r.Status != c.status || (r.Objective != nil) != limit || (r.Error != "") != limit {
-			t.Errorf("want %s, got %+v", c.status, o)
+		if r := succeed[qpReport](t, text, "qp", "-", "--out", filepath.Join(dir, "x")); r.Status != status || r.Objective != nil {
+			t.Errorf("want %s, got %+v", status, r)
 		}
 		expectEmptyDir(t, dir)
+	}
+}
+
+func TestQPAtALimitWritesItsBestPoint(t *testing.T) {
+	for flag, value := range map[string]string{"--max-iterations": "1", "--time-limit": "1e-9"} {
+		path := filepath.Join(t.TempDir(), "x.mtx")
+		o := invoke(t, projection, "qp", "-", "--json", flag, value, "--out", path)
+		r := decode[qpReport](t, o)
+		if o.status != exitNumerical || r.Status != "limit" || !strings.Contains(r.Error, flag) || r.TimedOut != (flag == "--time-limit") {
+			t.Fatalf("%s: got %+v", flag, o)
+		}
+		x := readDense(t, path).Data
+		if want := (x[0]-3)*(x[0]-3) + (x[1]-2)*(x[1]-2); !(math.Abs(*r.Objective-want) <= 1e-9) {
+			t.Errorf("%s: reports %v, but wrote a point with %v", flag, *r.Objective, want)
+		}
+	}
+}
+
+// Haverly's problem has local maxima of 0 and 100 besides the global one.
+func TestQPSolvesThePoolingProblem(t *testing.T) {
+	r := succeed[qpReport](t, "", "qp", "../../../samples/pooling.qps", "--starts", "5", "--time-limit", "inf")
+	if r.Status != "local" || r.TimedOut || !(math.Abs(*r.Objective-400) <= 1e-5) {
+		t.Errorf("got %+v, objective %v", r, *r.Objective)
 	}
 }
 
@@ -103,7 +121,7 @@ func TestQPLogStaysOffStandardOutput(t *testing.T) {
 func TestQPRefusals(t *testing.T) {
 	refuse(t, exitBadInput, `integer variables are not supported: the problem has 1, the first being "a"`,
 		strings.Replace(projection, "LO bnd a 0.5", "BV bnd a", 1), "qp", "-")
-	refuse(t, exitBadInput, "quadratic constraints", strings.Replace(projection, "QUADOBJ", "QCMATRIX cap", 1), "qp", "-")
+	refuse(t, exitBadInput, "--time-limit", projection, "qp", "-", "--time-limit", "-1")
 	refuse(t, exitBadInput, "line 6", strings.Replace(projection, "-6", "six", 1), "qp", "-")
 	refuse(t, exitBadInput, "holds a matrix", "", "qp", sampleKKT)
 	refuse(t, exitBadInput, "--starts", projection, "qp", "-", "--starts", "0")

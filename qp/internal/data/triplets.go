@@ -41,3 +41,13 @@ func (t *Triplets) General(m, n int) (*sparse.CSC, error) {
 	}
 	return sparse.NewCSC(m, n, colPtr[:n+1], rows, values), nil
 }
+
+// EachStored visits the stored lower triangle of a.
+func EachStored(a *csc.Symmetric, visit func(i, j int, v float64)) {
+	colPtr, rowIdx, values := a.Raw()
+	for j := range a.SymmetricDim() {
+		for k := colPtr[j]; k < colPtr[j+1]; k++ {
+			visit(int(rowIdx[k]), j, values[k])
+		}
+	}
+}

@@ -18,8 +18,12 @@ func (s *newton) diverges() bool {
 	x, y := s.at.x, s.at.y
 	force, hx := slices.Clone(y[:s.n]), make([]float64, s.n)
 	s.A.transMulAdd(force, 1, y[s.n:])
+	s.addTermGradients(force, 1, x, y[s.n:])
 	s.HessianMulAdd(hx, 1, x)
 	var infeasible, unbounded struct{ evidence, doubt float64 }
+	for _, t := range s.Q { // a row's tangent at x has the constant −q(x)
+		infeasible.evidence += y[s.n+int(t.Row)] * t.Value * x[t.I] * x[t.J]
+	}
 	for j, v := range x {
 		infeasible.doubt += math.Abs(force[j]) * (1 + math.Abs(v))
 		unbounded.evidence -= s.C[j] * v
@@ -39,7 +43,7 @@ func (s *newton) diverges() bool {
 }
 
 // diagnose decides whether a failed solve had no solution to find. It solves two
-// linear programs that are always feasible and bounded, so its answer does not
+// programs that are always feasible and bounded, so its answer does not
 // depend on the way in which the iterates diverged.
 func (s *Solver) diagnose(ctx context.Context, res *Result) error {
 	least, err := s.solveAuxiliary(ctx, s.elastic())
@@ -82,7 +86,7 @@ func (s *Solver) solveAuxiliary(ctx context.Context, m *Model) (Result, error) {
 func (m *Model) elastic() *Model {
 	n := len(m.C)
 	e := &Model{
-		A: slices.Clone(m.A), C: make([]float64, n),
+		A: slices.Clone(m.A), Q: m.Q, C: make([]float64, n),
 		Lower: slices.Clone(m.Lower[:n]), Upper: slices.Clone(m.Upper[:n]),
 	}
 	relax := func(row int, bound, sign float64) {
@@ -100,7 +104,7 @@ func (m *Model) elastic() *Model {
 }
 
 // recession returns the program that minimizes cᵀd over the directions d in the
-// unit box that no bound stops and along which the objective has no curvature.
+// unit box that no bound stops and along which nothing has curvature.
 func (m *Model) recession() *Model {
 	n := len(m.C)
 	r := &Model{A: slices.Clone(m.A), C: normalized(m.C), Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper)}
@@ -115,14 +119,24 @@ func (m *Model) recession() *Model {
 			r.Lower[k], r.Upper[k] = max(r.Lower[k], -1), min(r.Upper[k], 1)
 		}
 	}
-	for _, curvature := range []Matrix{m.H, m.F} { // Hᵀd = 0 and Fᵀd = 0
-		rowOf := map[int32]int32{}
+	rowOf := map[[2]int32]int32{} // by matrix and column: the row that makes it vanish on d
+	flat := func(matrix int32, e Entry) {
+		key := [2]int32{matrix, e.Col}
+		if _, ok := rowOf[key]; !ok {
+			rowOf[key] = int32(len(r.Lower) - n)
+			r.Lower, r.Upper = append(r.Lower, 0), append(r.Upper, 0)
+		}
+		r.A = append(r.A, Entry{rowOf[key], e.Row, e.Value})
+	}
+	for i, curvature := range []Entries{m.H, m.F} {
 		for _, e := range curvature {
-			if _, ok := rowOf[e.Col]; !ok {
-				rowOf[e.Col] = int32(len(r.Lower) - n)
-				r.Lower, r.Upper = append(r.Lower, 0), append(r.Upper, 0)
-			}
-			r.A = append(r.A, Entry{rowOf[e.Col], e.Row, e.Value})
+			flat(int32(-1-i), e)
+		}
+	}
+	for _, t := range m.Q {
+		if !m.Free(n + int(t.Row)) {
+			flat(t.Row, Entry{t.I, t.J, t.Value})
+			flat(t.Row, Entry{t.J, t.I, t.Value})
 		}
 	}
 	return r

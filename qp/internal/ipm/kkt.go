@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/diffchol/diffchol/chol2"
 	"github.com/diffchol/diffchol/csc"
@@ -11,8 +12,6 @@ import (
 
 const (
 	maxRefinement = 10
-	// usable is the backward error above which static pivoting is given up.
-	usable = 1e-13
 	// zeroPivot is far below the proximal weights, which keep the system nonsingular.
 	zeroPivot = 1e-30
 )
@@ -23,44 +22,57 @@ const (
 //	[ A       −D₂      ]
 //	[ Fᵀ            −I ]
 //
-// whose last block row stands for FFᵀ, which is never formed. Only the positive
-// diagonals D₁ and D₂ change, so one analysis serves every system.
+// whose last block row stands for FFᵀ, which is never formed. With quadratic rows,
+// H is the Hessian of the Lagrangian and A the Jacobian. Only values change, the
+// positive diagonals D₁ and D₂ among them, so one analysis serves every system.
 type kkt struct {
 	n, m       int
 	rows, cols []int32   // the diagonal in order, then the entries below it
 	base       []float64 // the entries with D₁ = D₂ = 0
+	terms      []Term    // those of Q that count; each has three entries at the end
+	diagonal   []float64 // by variable: base without the terms
 	values     []float64 // the entries last factored
 	scale      []float64 // the symmetric scaling in values
 	rhs, sol   []float64
 	factor     *chol2.Factorization
-	careful    bool // factor has moved to threshold pivoting
+	static     bool    // it must not
+	accuracy   float64 // the backward error that solves aim at; at ten times that, static pivoting is given up
+	careful    bool    // factor has moved to threshold pivoting
 }
 
 // newKKT analyzes the Newton system of m. A fixed variable keeps only its
 // diagonal entry, and so does a row without bounds.
-func newKKT(ctx context.Context, m *Model, opts chol2.Options, indefinite bool) (*kkt, error) {
+func newKKT(ctx context.Context, m *Model, opts chol2.Options) (*kkt, error) {
 	k := &kkt{n: len(m.C), m: len(m.Lower) - len(m.C)}
 	k.assemble(m)
 	pattern, err := csc.PatternFromTriplets(len(k.scale), k.rows, k.cols, &csc.Options{Triangle: csc.Lower})
 	if err != nil {
 		return nil, err
 	}
-	if !indefinite {
-		opts.Signs = make([]int8, len(k.scale))
-		for i := range opts.Signs {
-			opts.Signs[i] = -1
-			if i < k.n {
-				opts.Signs[i] = 1
-			}
-		}
+	opts.Signs = slices.Repeat([]int8{-1}, len(k.scale))
+	for j := range k.n {
+		opts.Signs[j] = 1
 	}
 	opts.Pivoting, opts.MaxRefinement, opts.ZeroTolerance = chol2.PivotStatic, maxRefinement, zeroPivot
+	if len(k.terms) > 0 {
+		opts.PivotFloor = 1e-14 // below the proximal weights, which are then large enough to keep
+	}
 	analysis, err := chol2.AnalyzePattern(ctx, pattern, &opts)
 	if err != nil {
 		return nil, err
 	}
 	k.factor, err = analysis.NewFactorization(nil)
 	return k, err
+}
+
+// fork returns a system with the same analysis and its own values.
+func (k *kkt) fork() (_ *kkt, err error) {
+	c := *k
+	for _, v := range []*[]float64{&c.base, &c.values, &c.scale, &c.rhs, &c.sol} {
+		*v = slices.Clone(*v)
+	}
+	c.factor, err = k.factor.Analysis().NewFactorization(nil)
+	return &c, err
 }
 
 func (k *kkt) assemble(m *Model) {
@@ -86,7 +98,7 @@ func (k *kkt) assemble(m *Model) {
 		}
 	}
 	for _, e := range m.A {
-		if i := k.n + int(e.Row); !m.Fixed(int(e.Col)) && !m.free(i) {
+		if i := k.n + int(e.Row); !m.Fixed(int(e.Col)) && !m.Free(i) {
 			add(i, e.Col, e.Value)
 		}
 	}
@@ -100,8 +112,44 @@ func (k *kkt) assemble(m *Model) {
 			k.base[j] = 1
 		}
 	}
+	k.diagonal = slices.Clone(k.base[:k.n])
+	k.addTerms(m, add)
 	k.values = make([]float64, len(k.base))
 	k.scale, k.rhs, k.sol = make([]float64, order), make([]float64, order), make([]float64, order)
+}
+
+// addTerms makes room for each term's entries in the Hessian and the Jacobian.
+func (k *kkt) addTerms(m *Model, add func(row int, col int32, v float64)) {
+	for _, t := range m.Q {
+		if row := k.n + int(t.Row); !m.Free(row) {
+			k.terms = append(k.terms, t)
+			add(int(t.I), t.J, 0)
+			add(row, t.I, 0)
+			add(row, t.J, 0)
+		}
+	}
+}
+
+// linearize sets the entries that depend on the point (x, y).
+func (k *kkt) linearize(m *Model, x, y []float64) {
+	copy(k.base, k.diagonal)
+	entries := k.base[len(k.base)-3*len(k.terms):]
+	clear(entries)
+	for i, t := range k.terms {
+		e, weight := entries[3*i:], -y[k.n+int(t.Row)]*t.Value
+		movesI, movesJ := !m.Fixed(int(t.I)), !m.Fixed(int(t.J))
+		if movesI && t.I == t.J {
+			k.base[t.I] += 2 * weight
+		} else if movesI && movesJ {
+			e[0] = weight
+		}
+		if movesI {
+			e[1] = t.Value * x[t.J]
+		}
+		if movesJ {
+			e[2] = t.Value * x[t.I]
+		}
+	}
 }
 
 // factorize factors the system with (D₁, D₂) = d + (rho, delta).
@@ -124,11 +172,13 @@ func (k *kkt) factorize(ctx context.Context, d []float64, rho, delta float64) er
 		k.values[p] *= k.scale[k.rows[p]] * k.scale[k.cols[p]]
 	}
 	err := k.factor.FactorizeValues(ctx, k.values)
-	if errors.Is(err, chol2.ErrOverflow) && !k.careful {
+	if errors.Is(err, chol2.ErrOverflow) && k.mayEscalate() {
 		return k.escalate(ctx)
 	}
 	return err
 }
+
+func (k *kkt) mayEscalate() bool { return !k.careful && !k.static }
 
 // escalate factors this system, and later ones, with threshold pivoting.
 func (k *kkt) escalate(ctx context.Context) error {
@@ -137,19 +187,15 @@ func (k *kkt) escalate(ctx context.Context) error {
 	return k.factor.FactorizeValues(ctx, k.values)
 }
 
-// relax returns to static pivoting, which is several times faster.
-func (k *kkt) relax() (err error) {
+// reset returns to static pivoting, which is several times faster, and sets the accuracy.
+func (k *kkt) reset(accuracy float64) (err error) {
 	if k.careful {
-		k.careful = false
-		k.factor, err = k.factor.Analysis().NewFactorization(nil)
+		if k.factor, err = k.factor.Analysis().NewFactorization(nil); err != nil {
+			return err
+		}
 	}
-	return err
-}
-
-// checkInertia returns nil if the factored system is that of a problem that is
-// strictly convex on its equality constraints.
-func (k *kkt) checkInertia(ctx context.Context) error {
-	return k.factor.CheckInertia(ctx, k.n, len(k.scale)-k.n)
+	k.careful, k.accuracy = false, accuracy
+	return k.factor.SetTolerance(accuracy)
 }
 
 // solve overwrites b, of length n+m, with the solution. An inaccurate solution
@@ -160,7 +206,7 @@ func (k *kkt) solve(ctx context.Context, b []float64) error {
 	}
 	_, err := k.factor.Solve(ctx, k.sol, k.rhs)
 	inaccurate, ok := errors.AsType[*chol2.AccuracyError](err)
-	if !k.careful && (ok && !(inaccurate.BackwardError <= usable) || errors.Is(err, chol2.ErrOverflow)) {
+	if k.mayEscalate() && (ok && !(inaccurate.BackwardError <= 10*k.accuracy) || errors.Is(err, chol2.ErrOverflow)) {
 		if err := k.escalate(ctx); err != nil {
 			return err
 		}

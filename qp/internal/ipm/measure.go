@@ -7,7 +7,7 @@ import "math"
 // column, so one large row cannot hide the error in a small one.
 type Residuals struct {
 	Objective float64
-	Primal    float64 // max over rows of violation / (unit + Σ|aᵢⱼxⱼ|)
+	Primal    float64 // max over rows of violation / (unit + Σ|its terms|)
 	Dual      float64 // max over columns of |stationarity| / (unit + Σ|its terms|)
 	Gap       float64 // bound on |primal − dual objective| / (unit + |objective|)
 }
@@ -52,13 +52,17 @@ func (m *Model) Measure(p Point) Residuals {
 	return res
 }
 
-// violation returns the primal residual of x, given g = (x, Ax).
+// violation returns the primal residual of x, given its activity g.
 func (m *Model) violation(g, x []float64) float64 {
 	n := len(x)
 	terms, largest := make([]float64, len(g)-n), make([]float64, len(g)-n)
 	for _, e := range m.A {
 		terms[e.Row] += math.Abs(e.Value * x[e.Col])
 		largest[e.Row] = max(largest[e.Row], math.Abs(e.Value))
+	}
+	for _, t := range m.Q {
+		terms[t.Row] += math.Abs(t.Value * x[t.I] * x[t.J])
+		largest[t.Row] = max(largest[t.Row], math.Abs(t.Value))
 	}
 	worst := 0.0
 	for i, v := range g[n:] {
@@ -83,6 +87,11 @@ func (m *Model) gradientTerms(p Point) []float64 {
 	}
 	for _, e := range m.A {
 		terms[e.Col] += math.Abs(e.Value * p.Y[n+int(e.Row)])
+	}
+	for _, t := range m.Q {
+		w := t.Value * p.Y[n+int(t.Row)]
+		terms[t.I] += math.Abs(w * p.X[t.J])
+		terms[t.J] += math.Abs(w * p.X[t.I])
 	}
 	return terms
 }

@@ -27,7 +27,7 @@ func (m *Model) SteepestRay(ctx context.Context, x []float64, opts Options) ([]f
 // would stop, if the objective falls without end along x + αd and no row stops
 // that. Otherwise it returns nil. The model may be indefinite but has no F.
 func (m *Model) DescentRay(x, d []float64, tolerance float64) []float64 {
-	const noise = 1e-6
+	const noise, rounding = 1e-6, 1e-14
 	d = normalized(d)
 	for j, v := range d {
 		if math.Abs(v) < noise || m.stops(j, v) {
@@ -38,8 +38,14 @@ func (m *Model) DescentRay(x, d []float64, tolerance float64) []float64 {
 	for _, e := range m.A {
 		rows[e.Row].add(e.Value * d[e.Col])
 	}
+	bends := make([]sum, len(rows))
+	for _, t := range m.Q {
+		rows[t.Row].add(t.Value * x[t.I] * d[t.J])
+		rows[t.Row].add(t.Value * d[t.I] * x[t.J])
+		bends[t.Row].add(t.Value * d[t.I] * d[t.J])
+	}
 	for i, row := range rows {
-		if m.stops(len(d)+i, row.significant(tolerance)) {
+		if m.stops(len(d)+i, row.significant(tolerance)) || m.stops(len(d)+i, bends[i].significant(rounding)) {
 			return nil
 		}
 	}
@@ -51,7 +57,6 @@ func (m *Model) DescentRay(x, d []float64, tolerance float64) []float64 {
 		slope.add(d[e.Row] * e.Value * x[e.Col])
 		curvature.add(d[e.Row] * e.Value * d[e.Col])
 	}
-	const rounding = 1e-14
 	if curvature.significant(margin*tolerance) < 0 || curvature.significant(rounding) <= 0 && slope.significant(noise) < 0 {
 		return normalized(d)
 	}

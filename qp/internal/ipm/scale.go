@@ -10,7 +10,7 @@ const ruizPasses = 10
 // scaling relates a model to its equilibrated form. All factors are powers of
 // two, so scaling commits no rounding error.
 type scaling struct {
-	unit []float64 // (x, Ax) = unit ∘ scaled (x, Ax)
+	unit []float64 // activity = unit ∘ scaled activity
 	cost float64   // scaled objective = cost · objective
 }
 
@@ -30,6 +30,11 @@ func equilibrate(m *Model) scaling {
 				v := math.Abs(e.Value) * d[i] * d[j]
 				norm[i], norm[j] = max(norm[i], v), max(norm[j], v)
 			}
+		}
+		for _, t := range m.Q {
+			i := n + int(t.Row)
+			v := math.Abs(t.Value) * d[i] * d[t.I] * d[t.J]
+			norm[i], norm[t.I], norm[t.J] = max(norm[i], v), max(norm[t.I], v), max(norm[t.J], v)
 		}
 		for k, v := range norm {
 			if v > 0 {
@@ -88,7 +93,7 @@ func powerOfTwo(v float64) float64 {
 func (s scaling) apply(m *Model) *Model {
 	n := len(m.C)
 	out := &Model{
-		H: slices.Clone(m.H), F: slices.Clone(m.F), A: slices.Clone(m.A),
+		H: slices.Clone(m.H), F: slices.Clone(m.F), A: slices.Clone(m.A), Q: slices.Clone(m.Q),
 		C: s.linear(m.C), Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper),
 	}
 	for i, e := range m.H {
@@ -100,6 +105,9 @@ func (s scaling) apply(m *Model) *Model {
 	}
 	for i, e := range m.A {
 		out.A[i].Value *= s.unit[e.Col] / s.unit[n+int(e.Row)]
+	}
+	for i, t := range m.Q {
+		out.Q[i].Value *= s.unit[t.I] * s.unit[t.J] / s.unit[n+int(t.Row)]
 	}
 	for k, u := range s.unit {
 		out.Lower[k] /= u
@@ -115,6 +123,16 @@ func (s scaling) linear(c []float64) []float64 {
 		out[j] = v * s.cost * s.unit[j]
 	}
 	return out
+}
+
+// scale sets dst to the point of the scaled model that stands for p.
+func (s scaling) scale(dst, p Point) {
+	for j, v := range p.X {
+		dst.X[j] = v / s.unit[j]
+	}
+	for k, v := range p.Y {
+		dst.Y[k] = v * s.cost * s.unit[k]
+	}
 }
 
 // restore turns a point of the scaled model into one of the original, in place.

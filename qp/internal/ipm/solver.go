@@ -25,9 +25,6 @@ type Options struct {
 	Tolerance     float64
 	MaxIterations int
 	Linear        chol2.Options
-	// Indefinite allows H to be indefinite. Each Newton system is then shifted
-	// until its inertia is right, and only [Solver.Refine] may be called.
-	Indefinite bool
 	// Log, if not nil, is called at every iterate.
 	Log func(iteration int, r Residuals)
 
@@ -51,7 +48,6 @@ type Solver struct {
 	opts    Options
 	scaling scaling
 	*stepper
-	shift     inertiaShift
 	used      int  // iterations of the present solve
 	diagnosed bool // whether it has looked for a proof that there is no solution
 }
@@ -60,12 +56,25 @@ type Solver struct {
 func New(ctx context.Context, m *Model, opts Options) (*Solver, error) {
 	sc := equilibrate(m)
 	scaled := sc.apply(m)
-	system, err := newKKT(ctx, scaled, opts.Linear, opts.Indefinite)
+	system, err := newKKT(ctx, scaled, opts.Linear)
 	if err != nil {
 		return nil, err
 	}
 	return &Solver{model: *m, opts: opts, scaling: sc, stepper: newStepper(newNewton(scaled, system))}, nil
 }
+
+// Fork returns a solver that shares the analysis of s, which must be unused, and nothing that changes.
+func (s *Solver) Fork() (*Solver, error) {
+	system, err := s.kkt.fork()
+	if err != nil {
+		return nil, err
+	}
+	scaled := *s.Model
+	return &Solver{model: s.model, opts: s.opts, scaling: s.scaling, stepper: newStepper(newNewton(&scaled, system))}, nil
+}
+
+// Memory returns the bytes that one factorization is expected to take.
+func (s *Solver) Memory() int64 { return s.kkt.factor.Analysis().Prediction().Memory }
 
 // SetLinear replaces the linear and constant terms of the objective.
 func (s *Solver) SetLinear(c []float64, constant float64) {
@@ -77,6 +86,7 @@ func (s *Solver) SetLinear(c []float64, constant float64) {
 type attempt struct {
 	slack, multiplier float64 // factors on Mehrotra's starting point
 	rho, delta        float64 // proximal weights of x and y
+	accuracy          float64 // of the solves
 	// tether·mu/‖x₀‖² is a further weight on x. Without it the barrier drives x
 	// to the far centre of a large optimal face, where the objective loses its digits.
 	tether float64
@@ -89,34 +99,45 @@ type attempt struct {
 // dominate those of the solution (Wright 1997, chapter 6). Nearly dependent rows
 // have huge multipliers, and hardly tolerate a proximal term: the second attempt
 // is for them. The third is for Newton systems that are too close to singular.
-func attempts() []attempt {
-	return []attempt{
-		{slack: 1, multiplier: 1e2, rho: 1e-12, delta: 1e-12, tether: 1e-3, hasty: true},
-		{slack: 1e2, multiplier: 1e6, rho: 1e-16, delta: 1e-18},
-		{slack: 1, multiplier: 1, rho: 1e-9, delta: 1e-9, tether: 1},
+//
+// Quadratic rows leave errors of second order in every step, so accurate solves are
+// wasted on them. They first get an attempt that is regularized enough to need no pivoting.
+func (s *Solver) attempts() []attempt {
+	list := []attempt{
+		{slack: 1, multiplier: 1e2, rho: 1e-12, delta: 1e-12, accuracy: 1e-14, tether: 1e-3, hasty: true},
+		{slack: 1e2, multiplier: 1e6, rho: 1e-16, delta: 1e-18, accuracy: 1e-14},
+		{slack: 1, multiplier: 1, rho: 1e-9, delta: 1e-9, accuracy: 1e-14, tether: 1},
 	}
+	if len(s.Q) > 0 {
+		list = slices.Insert(list, 0, attempt{slack: 1, multiplier: 1e2, rho: 1e-10, delta: 1e-6, accuracy: 1e-8, tether: 1e-3, hasty: true})
+	}
+	return list
 }
 
 // Solve solves the model from scratch. If the iterates diverge, or every attempt
-// fails, it looks for a proof that there is no solution.
+// fails, it looks for a proof that there is no solution. With an error it still
+// returns its best iterate, if it has any.
 func (s *Solver) Solve(ctx context.Context) (best Result, err error) {
 	s.used, s.diagnosed = 0, s.opts.solvable
-	list := attempts()
+	list := s.attempts()
 	for i := 0; i < len(list) && best.Status == Stopped && (i == 0 || s.used < s.opts.MaxIterations); i++ {
+		if err := s.kkt.reset(list[i].accuracy); err != nil {
+			return best, err
+		}
 		if err := s.coldStart(ctx, list[i]); err != nil && !brokeDown(err) {
-			return Result{}, err
+			return best, err
 		}
 		res, err := s.iterate(ctx, list[i])
-		if err != nil {
-			return Result{}, err
-		}
-		if i == 0 || res.Worst() < best.Worst() || math.IsNaN(best.Worst()) {
+		if i == 0 || res.X != nil && (res.Worst() < best.Worst() || math.IsNaN(best.Worst())) {
 			best = res
+		}
+		if best.Iterations = s.used; err != nil {
+			return best, err
 		}
 		if best.Status == Stopped && !s.diagnosed && s.used < s.opts.MaxIterations && (i == len(list)-1 || s.diverges()) {
 			s.diagnosed = true
 			if err := s.diagnose(ctx, &best); err != nil {
-				return Result{}, err
+				return best, err
 			}
 		}
 	}
@@ -128,9 +149,7 @@ func (s *Solver) Solve(ctx context.Context) (best Result, err error) {
 func (s *Solver) Refine(ctx context.Context, p Point) (Result, error) {
 	s.used, s.diagnosed = 0, false
 	s.warmStart(p, s.scaling)
-	a := attempts()[0]
-	a.hasty = !s.opts.Indefinite
-	return s.iterate(ctx, a)
+	return s.iterate(ctx, s.attempts()[0])
 }
 
 const (
@@ -145,7 +164,7 @@ const (
 
 // iterate takes steps until the original model's residuals are small enough.
 func (s *Solver) iterate(ctx context.Context, a attempt) (Result, error) {
-	if err := s.kkt.relax(); err != nil {
+	if err := s.kkt.reset(a.accuracy); err != nil {
 		return Result{}, err
 	}
 	var best Result
@@ -177,7 +196,7 @@ func (s *Solver) iterate(ctx context.Context, a attempt) (Result, error) {
 		if brokeDown(err) {
 			return best, nil
 		} else if err != nil {
-			return Result{}, err
+			return best, err
 		}
 		if short++; length >= shortStep {
 			short = 0
@@ -187,13 +206,10 @@ func (s *Solver) iterate(ctx context.Context, a attempt) (Result, error) {
 
 // advance factors the Newton system and takes one step.
 func (s *Solver) advance(ctx context.Context, rho, delta float64) (length float64, err error) {
-	if s.opts.Indefinite {
-		return s.advanceIndefinite(ctx, rho, delta)
-	}
 	if err := s.factorize(ctx, rho, delta); err != nil {
 		return 0, err
 	}
-	return s.step(ctx, 0)
+	return s.step(ctx)
 }
 
 // brokeDown tells a numerical failure, which ends the iteration with its best

@@ -17,10 +17,12 @@ func (s *newton) coldStart(ctx context.Context, a attempt) error {
 	}
 	for _, side := range s.sides {
 		s.theta[side.k] = 1
+		at.y[side.k] = side.sign // gives the quadratic rows their curvature
 	}
 	if err := s.factorize(ctx, proximal, proximal); err != nil {
 		return err
 	}
+	clear(at.y)
 	s.Activity(s.g, at.x)
 	s.Stationarity(s.dual, at.x, at.y)
 	clear(b)
@@ -38,7 +40,7 @@ func (s *newton) coldStart(ctx context.Context, a attempt) error {
 		if k < s.n {
 			at.x[k] += v
 		}
-		if !s.free(k) {
+		if !s.Free(k) {
 			at.y[k] = -v
 		}
 	}
@@ -86,12 +88,7 @@ func (s *newton) shiftInside(a attempt) {
 func (s *newton) warmStart(p Point, sc scaling) {
 	const retreat, least = 0.3, 1e-6
 	at := s.at
-	for j, v := range p.X {
-		at.x[j] = v / sc.unit[j]
-	}
-	for k, v := range p.Y {
-		at.y[k] = v * sc.cost * sc.unit[k]
-	}
+	sc.scale(Point{at.x, at.y}, p)
 	s.splitSides()
 	s.Stationarity(s.dual, at.x, at.y)
 	root := max(retreat*normInf(s.dual), least)

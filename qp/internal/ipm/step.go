@@ -25,7 +25,7 @@ type stepper struct {
 func newStepper(s *newton) *stepper {
 	return &stepper{
 		newton: s, d: s.newState(), trial: s.newState(),
-		change: make([]float64, len(s.sides)), linear: len(s.H)+len(s.F) == 0,
+		change: make([]float64, len(s.sides)), linear: len(s.H)+len(s.F)+len(s.Q) == 0,
 	}
 }
 
@@ -35,8 +35,8 @@ func (s *newton) mu() float64 {
 }
 
 // step moves the iterate, using the factored system, and returns the shorter of
-// the primal and dual step lengths. The centering weight is at least minSigma.
-func (s *stepper) step(ctx context.Context, minSigma float64) (float64, error) {
+// the primal and dual step lengths.
+func (s *stepper) step(ctx context.Context) (float64, error) {
 	at := s.at
 	for i := range s.change {
 		s.change[i] = -at.t[i] * at.z[i]
@@ -45,20 +45,25 @@ func (s *stepper) step(ctx context.Context, minSigma float64) (float64, error) {
 		return 0, err
 	}
 	if len(s.sides) > 0 {
-		if err := s.correct(ctx, minSigma); err != nil {
+		if err := s.correct(ctx); err != nil {
 			return 0, err
 		}
 	}
 	primal, dual := s.lengths(s.d, toBoundary)
 	floats.AddScaled(at.x, primal, s.d.x)
 	floats.AddScaled(at.t, primal, s.d.t)
+	if len(s.Q) > 0 {
+		for i, bend := range s.d.bend {
+			at.t[i] += primal * (s.allowed[i] - primal*bend)
+		}
+	}
 	floats.AddScaled(at.y, dual, s.d.y)
 	floats.AddScaled(at.z, dual, s.d.z)
 	return min(primal, dual), nil
 }
 
 // correct turns the affine direction in s.d into the final one.
-func (s *stepper) correct(ctx context.Context, minSigma float64) error {
+func (s *stepper) correct(ctx context.Context) error {
 	at, mu := s.at, s.mu()
 	primal, dual := s.lengths(s.d, 1)
 	affine := 0.0
@@ -66,7 +71,7 @@ func (s *stepper) correct(ctx context.Context, minSigma float64) error {
 		affine += (at.t[i] + primal*s.d.t[i]) * (at.z[i] + dual*s.d.z[i])
 	}
 	ratio := affine / float64(len(s.sides)) / mu
-	target := mu * min(max(ratio*ratio*ratio, minSigma), 1)
+	target := mu * min(ratio*ratio*ratio, 1)
 	// The second-order term describes a full affine step. After a very short
 	// one it is far too large.
 	weight := 1.0
@@ -75,6 +80,9 @@ func (s *stepper) correct(ctx context.Context, minSigma float64) error {
 	}
 	for i := range s.change {
 		s.change[i] += target - weight*s.d.t[i]*s.d.z[i]
+	}
+	if len(s.Q) > 0 {
+		s.anticipate(s.d, min(primal, dual))
 	}
 	if err := s.direction(ctx, s.d, s.change); err != nil {
 		return err
@@ -113,12 +121,34 @@ func (s *stepper) recenter(ctx context.Context, target float64) (better bool, er
 // lengths returns the primal and dual steps, at most 1, that go the given share
 // of the way to the boundary.
 func (s *stepper) lengths(d state, share float64) (primal, dual float64) {
-	primal, dual = min(1, share*reach(s.at.t, d.t)), min(1, share*reach(s.at.z, d.z))
+	primal, dual = min(1, share*s.primalReach(d)), min(1, share*reach(s.at.z, d.z))
 	if !s.linear {
 		primal = min(primal, dual)
 		dual = primal
 	}
 	return primal, dual
+}
+
+// primalReach returns the largest α that keeps the slacks positive. Those of
+// quadratic rows follow their parabolas, so that a step of length α removes the
+// share α of every residual, as it does for linear rows.
+func (s *stepper) primalReach(d state) float64 {
+	if len(s.Q) == 0 {
+		return reach(s.at.t, d.t)
+	}
+	alpha := farStep
+	for i, t := range s.at.t {
+		slope, bend := d.t[i]+s.allowed[i], d.bend[i]
+		if t+alpha*(slope-alpha*bend) >= 0 {
+			continue
+		}
+		if root := math.Sqrt(slope*slope + 4*bend*t); slope > 0 {
+			alpha = (slope + root) / (2 * bend)
+		} else {
+			alpha = 2 * t / (root - slope)
+		}
+	}
+	return alpha
 }
 
 // reach returns the largest α with v + α·dv ≥ 0.

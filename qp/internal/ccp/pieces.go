@@ -1,4 +1,4 @@
-package qp
+package ccp
 
 import (
 	"context"
@@ -23,7 +23,7 @@ const (
 //
 // A held variable whose multiplier takes the wrong sign is released for good.
 // The result is no worse than at, and is Solved only by the whole problem's residuals.
-func (c *ccp) newtonByPieces(ctx context.Context, at ipm.Result) (ipm.Result, error) {
+func (c *feasible) newtonByPieces(ctx context.Context, at ipm.Result) (ipm.Result, error) {
 	at.X, at.Y = slices.Clone(at.X), slices.Clone(at.Y)
 	held := slices.Repeat([]bool{true}, len(at.X))
 	for round := 0; release(c.model, at.Point, held) && round < maxReleases; round++ {
@@ -61,7 +61,7 @@ func release(m *ipm.Model, p ipm.Point, held []bool) (released bool) {
 }
 
 // solvePiece updates the piece's share of p, unless Newton's method fails on it.
-func (c *ccp) solvePiece(ctx context.Context, part *piece, p ipm.Point) error {
+func (c *feasible) solvePiece(ctx context.Context, part *piece, p ipm.Point) error {
 	var from ipm.Result
 	for _, k := range part.index {
 		if from.Y = append(from.Y, p.Y[k]); k < len(p.X) {
@@ -72,13 +72,15 @@ func (c *ccp) solvePiece(ctx context.Context, part *piece, p ipm.Point) error {
 	if from.Residuals = part.Measure(from.Point); from.Worst() <= sharp*c.Tolerance {
 		return nil
 	}
-	opts := c.interior(defaultIterations)
-	opts.Indefinite = true
-	newton, err := ipm.New(ctx, &part.Model, opts)
+	program := newProgram(&part.Model, c.box.subset(part.index[:len(part.C)]), c.Linear)
+	if err := program.analyze(ctx); err != nil {
+		return err
+	}
+	newton, err := program.newNewton(c.Tolerance)
 	if err != nil {
 		return err
 	}
-	res, err := newton.Refine(ctx, from.Point)
+	res, err := newton.refine(ctx, from.Point)
 	if err != nil || res.Status != ipm.Solved || !c.descends(from, res) {
 		return err
 	}

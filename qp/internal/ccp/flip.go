@@ -1,4 +1,4 @@
-package qp
+package ccp
 
 import (
 	"math"
@@ -12,33 +12,28 @@ import (
 // far end: the convex-concave procedure stops at whichever is near.
 type flipper struct {
 	*ipm.Model
-	curvature []float64    // the diagonal of H
-	h, a      []ipm.Matrix // by variable, its column of H and of A; nil unless it is concave
+	curvature []float64     // the diagonal of H
+	h, a      []ipm.Entries // by variable, its column of H and of A
 }
 
 func newFlipper(m *ipm.Model) *flipper {
 	n := len(m.C)
-	f := &flipper{Model: m, curvature: make([]float64, n), h: make([]ipm.Matrix, n), a: make([]ipm.Matrix, n)}
+	f := &flipper{Model: m, curvature: make([]float64, n), h: make([]ipm.Entries, n), a: make([]ipm.Entries, n)}
 	for _, e := range m.H {
-		if e.Row == e.Col {
+		if f.h[e.Col] = append(f.h[e.Col], e); e.Row == e.Col {
 			f.curvature[e.Col] += e.Value
 		}
 	}
-	collect := func(columns []ipm.Matrix, entries ipm.Matrix) {
-		for _, e := range entries {
-			if f.curvature[e.Col] < 0 {
-				columns[e.Col] = append(columns[e.Col], e)
-			}
-		}
+	for _, e := range m.A {
+		f.a[e.Col] = append(f.a[e.Col], e)
 	}
-	collect(f.h, m.H)
-	collect(f.a, m.A)
 	return f
 }
 
 // improve returns x after every move that gains more than least, or nil if
-// there is none. No row is violated further than it was.
-func (f *flipper) improve(x []float64, least float64) (moved []float64) {
+// there is none. No row is violated further than it was. With all, the other
+// variables move too, each to its least value.
+func (f *flipper) improve(x []float64, least float64, all bool) (moved []float64) {
 	const maxSweeps = 20
 	x = slices.Clone(x)
 	gradient, activity := slices.Clone(f.C), make([]float64, len(f.Lower))
@@ -47,12 +42,14 @@ func (f *flipper) improve(x []float64, least float64) (moved []float64) {
 	for sweep, again := 0, true; again && sweep < maxSweeps; sweep++ {
 		again = false
 		for j, curvature := range f.curvature {
-			if curvature >= 0 {
+			if curvature >= 0 && !all {
 				continue
 			}
 			gain := func(t float64) float64 { return -t * (gradient[j] + t*curvature/2) }
 			t, other := f.interval(j, x[j], activity)
-			if gain(other) > gain(t) {
+			if curvature > 0 {
+				t = min(max(-gradient[j]/curvature, t), other)
+			} else if gain(other) > gain(t) {
 				t = other
 			}
 			if !(gain(t) > least) {
