@@ -1,9 +1,13 @@
 package chol2
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"testing"
 	"time"
 
@@ -89,4 +93,32 @@ func BenchmarkInverseEntry(b *testing.B) {
 	b.ReportMetric(float64(entry)/count, "ns/op")
 	b.ReportMetric(float64(entry)/float64(solve), "solves")
 	b.ReportMetric(first*count/solve.Seconds(), "solves-first")
+}
+
+// BenchmarkLoad reports the least time to load factors from a file in the system's
+// cache, and to write it, over that of their analysis and factorization.
+func BenchmarkLoad(b *testing.B) {
+	a, ctx, opts, path := model.Grid3D(70, 0), b.Context(), &Options{Threads: 1}, filepath.Join(b.TempDir(), "factors")
+	var f *Factorization
+	factor, _ := measured(b, func() (err error) { f, err = Factorize(ctx, a, opts); return err })
+	write, _ := measured(b, func() error {
+		file := must(os.Create(path))
+		_, err := f.WriteTo(file)
+		return errors.Join(err, file.Close())
+	})
+	f = nil
+	load := math.Inf(1)
+	for b.Loop() {
+		debug.FreeOSMemory() // so that it pays for fresh pages, as the factorization did
+		seconds, _ := measured(b, func() error {
+			file := must(os.Open(path))
+			_, err := ReadFactorization(ctx, file, opts)
+			return errors.Join(err, file.Close())
+		})
+		load = min(load, seconds)
+	}
+	b.ReportMetric(1e9*load, "ns/op")
+	b.ReportMetric(load/factor, "load/factor")
+	b.ReportMetric(write/factor, "write/factor")
+	b.ReportMetric(float64(must(os.Stat(path)).Size())/1e6, "MB")
 }

@@ -17,6 +17,7 @@ import (
 //	static  ─ escalate ────→ pivoted, or on failure lapsed
 //	static  ─ escalate ────→ both, or on failure static, if its parts are in use
 //	lapsed  ─ any call ────→ static
+//	empty   ─ load ────────→ static or pivoted
 type phase uint8
 
 const (
@@ -55,6 +56,7 @@ type factors struct {
 
 	pruned pruning
 	null   *nullspace.Basis // nil until needed
+	loaded bool             // from a file, so that the plan serves only to solve
 }
 
 // answering returns the factors that solves and queries use, or nil.
@@ -159,6 +161,25 @@ func (f *Factorization) restore(ctx context.Context) error {
 	return f.enter(phaseStatic)
 }
 
+// load makes factors from a file answer for a new f. A file may claim a zero pivot that
+// is none, and no decision on the rank can bring its column back.
+func (f *Factorization) load(ctx context.Context, c *factors, tightened bool) error {
+	if tightened {
+		f.state.next = ldl.Threshold
+	}
+	if c.Method == ldl.Static {
+		f.state.static = c
+		return f.enter(phaseStatic)
+	}
+	f.state.pivoted, f.state.next = c, ldl.Threshold
+	if remedy, err := c.Settle(ctx, false); err != nil {
+		return err
+	} else if remedy.KeepSmall {
+		return f.refactorize(ctx)
+	}
+	return f.enter(phasePivoted)
+}
+
 func (f *Factorization) enter(p phase) error {
 	f.state.phase = p
 	f.opts.report("factorize", 1)
@@ -176,6 +197,9 @@ func (f *Factorization) discard(storage **factors) {
 
 // factor factors f.input.matrix into the storage, which it provides if there is none.
 func (f *Factorization) factor(ctx context.Context, storage **factors, method ldl.Method) (err error) {
+	if *storage != nil && (*storage).loaded {
+		f.discard(storage)
+	}
 	if *storage == nil {
 		engine, err := f.analysis.newEngine(method, &f.opts)
 		if err != nil {

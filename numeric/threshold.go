@@ -124,10 +124,7 @@ func (fr *front) takeDouble(columns []int32, j, t int, a, b, c float64) {
 		t = j
 	}
 	fr.exchange(columns, p.done+1, t)
-	det := a*c - b*b
-	f.Pivot[first], f.Pivot[second] = a, c
-	f.Inverse[first], f.Inverse[second] = c/det, a/det
-	f.Blocks[first], f.Blocks[second] = ldl.Block{Mate: second, Off: b, Inverse: -b / det}, ldl.Block{Mate: first, Off: b, Inverse: -b / det}
-	fr.store(c/det, p.first, -b/det, p.second)
-	fr.store(a/det, p.second, -b/det, p.first)
+	f.SetPair(first, second, a, b, c)
+	fr.store(f.Inverse[first], p.first, f.Blocks[first].Inverse, p.second)
+	fr.store(f.Inverse[second], p.second, f.Blocks[first].Inverse, p.first)
 }

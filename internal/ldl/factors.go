@@ -76,6 +76,14 @@ func (f *Factors) Mate(j int) int {
 	return int(f.Blocks[j].Mate)
 }
 
+// SetPair makes [a b; b c] the pivot of two columns.
+func (f *Factors) SetPair(first, second int32, a, b, c float64) {
+	det := float64(a*c) - float64(b*b) // never fused, so that saved factors load to the same bits
+	f.Pivot[first], f.Pivot[second] = a, c
+	f.Inverse[first], f.Inverse[second] = c/det, a/det
+	f.Blocks[first], f.Blocks[second] = Block{second, b, -b / det}, Block{first, b, -b / det}
+}
+
 // PivotSize returns the magnitude of the pivot that column j is in.
 func (f *Factors) PivotSize(j int) float64 {
 	size := math.Abs(f.Pivot[j])

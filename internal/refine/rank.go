@@ -81,7 +81,7 @@ type pivot struct {
 func (r *rank) drop(columns []int32) {
 	for _, j := range columns {
 		r.undo[j] = pivot{r.Inverse[j], r.Blocks[j]}
-		r.Inverse[j], r.Blocks[j] = 0, ldl.Block{Mate: -1}
+		r.Inverse[j], r.Blocks[j] = 0, ldl.Block{Mate: -1, Off: r.Blocks[j].Off} // a saved D is whole
 	}
 	r.CountPivots()
 	r.listZeros()

@@ -34,6 +34,9 @@ func (f *System) Adopt(m ldl.Matrix, zero float64, memoryLimit int64) {
 	f.listZeros()
 }
 
+// ZeroTolerance returns that given to Adopt.
+func (f *System) ZeroTolerance() float64 { return f.facts.Zero }
+
 // listZeros must follow any change of the pivots.
 func (f *System) listZeros() {
 	f.facts.Forget()

@@ -10,6 +10,7 @@ package selinv
 
 import (
 	"context"
+	"slices"
 
 	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/dense"
@@ -69,6 +70,9 @@ func Invert(ctx context.Context, e ldl.Engine, m ldl.Matrix, list *List, s Setti
 	z.Values = inv.request.values[:stored:stored]
 	copy(list.Values, inv.request.values[stored:])
 	c := checker{Factors: f, z: &z, list: list, found: inv.request.found[stored:]}
+	if slices.Contains(inv.request.found[:stored], false) { // a saved L may leave out zeros of A
+		return Result{Z: z, Error: 1}, nil
+	}
 	worst, accurate, err := c.check(e, &m, &s)
 	if err == nil && accurate && !unscale(&z, list, f.Scale) {
 		err = ldl.ErrOverflow

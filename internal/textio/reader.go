@@ -4,6 +4,7 @@
 package textio
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -81,6 +82,17 @@ func (r *Reader) Close() error {
 		return nil
 	}
 	return r.file.Close()
+}
+
+// Binary returns the content, decompressed but not decoded, if it begins with magic, and
+// otherwise nil. It must be called before anything is read.
+func (r *Reader) Binary(magic string) io.Reader {
+	if in, ok := r.src.(*bufio.Reader); ok {
+		if head, _ := in.Peek(len(magic)); string(head) == magic {
+			return in
+		}
+	}
+	return nil
 }
 
 // Name returns the name used in messages.

@@ -52,6 +52,8 @@ func (a *app) commands() []*cobra.Command {
 		a.compareCommand(),
 		a.spyCommand(),
 		a.solveCommand(),
+		a.factorCommand(),
+		a.inverseCommand(),
 		a.nullspaceCommand(),
 		a.qpCommand(),
 	}

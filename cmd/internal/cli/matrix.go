@@ -21,9 +21,11 @@ type matrixFlags struct {
 	input          input.Options
 	ordering       chol2.Ordering
 	factorizations uint
+	cmd            *cobra.Command
 }
 
 func (f *matrixFlags) register(cmd *cobra.Command) {
+	f.cmd = cmd
 	cmd.Flags().TextVar(&f.ordering, "ordering", chol2.OrderAuto, "fill-reducing `ordering`: auto, amd, nd or natural")
 	cmd.Flags().UintVar(&f.factorizations, "factorizations", 10, "let the auto ordering repay its time over `N` factorizations")
 	f.input.AddFlags(cmd.Flags())

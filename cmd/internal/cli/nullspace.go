@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"io"
 	"slices"
 	"time"
@@ -29,9 +28,8 @@ func (r *nullspaceResult) summarize(s *summary) {
 }
 
 type nullspaceFlags struct {
-	matrix        matrixFlags
-	out           string
-	zeroTolerance float64
+	factorFlags
+	out string
 }
 
 func (a *app) nullspaceCommand() *cobra.Command {
@@ -45,11 +43,10 @@ eigenvalue. A nonsingular matrix has none, and gets an array without columns.`,
   chol2 nullspace samples/kkt.mtx --json`,
 	}
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "write the basis to `FILE` as the columns of a Matrix Market array")
-	cmd.Flags().Float64Var(&f.zeroTolerance, "zero-tolerance", 1e-12, "count a scaled pivot below `X` as zero")
-	f.matrix.register(cmd)
+	f.register(cmd)
 	return a.command(cmd, func(ctx context.Context, path string) (result, error) {
-		if !(f.zeroTolerance >= 0 && f.zeroTolerance < 1) {
-			return nil, usageError(cmd, errors.New("--zero-tolerance must be at least 0 and below 1"))
+		if err := f.check(path); err != nil {
+			return nil, usageError(cmd, err)
 		}
 		return a.nullspace(ctx, path, &f)
 	})
@@ -59,28 +56,28 @@ func (a *app) nullspace(ctx context.Context, path string, f *nullspaceFlags) (re
 	if err := a.checkFile(f.out); err != nil {
 		return nil, err
 	}
-	m, info, err := a.readMatrix(path, &f.matrix)
+	s, err := a.readSystem(ctx, path, &f.factorFlags, chol2.Options{})
 	if err != nil {
 		return nil, err
 	}
-	opts, start := a.options(&f.matrix), time.Now()
-	opts.ZeroTolerance = f.zeroTolerance
-	factors, err := chol2.Factorize(ctx, m, &opts)
+	start := time.Now()
+	factors, err := a.factorize(ctx, s)
 	if err != nil {
-		return nil, libraryError(err)
+		return nil, err
 	}
 	in, err := factors.ExactInertia(ctx)
 	if err != nil {
 		return nil, libraryError(err)
 	}
-	r := &nullspaceResult{matrixInfo: info, Nullity: in.Zero, Inertia: inertia(in), FactorTime: since(start)}
+	r := &nullspaceResult{matrixInfo: s.info, Nullity: in.Zero, Inertia: inertia(in), FactorTime: since(start)}
 	if f.out == "" {
 		return r, nil
 	}
 
 	// The library's vectors, and the array that is written.
-	if need := factors.Stats().Memory + 2*8*min(int64(r.N)*int64(r.Nullity), 1<<58); opts.MemoryLimit > 0 && need > opts.MemoryLimit {
-		return r, &chol2.MemoryError{Need: need, Limit: opts.MemoryLimit}
+	need := factors.Stats().Memory + 2*8*min(int64(r.N)*int64(r.Nullity), 1<<58)
+	if limit := a.memoryLimit(); limit > 0 && need > limit {
+		return r, &chol2.MemoryError{Need: need, Limit: limit}
 	}
 
 	a.progress.set("null vectors", unknown)

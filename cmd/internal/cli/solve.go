@@ -20,15 +20,12 @@ import (
 )
 
 type solveFlags struct {
-	matrix         matrixFlags
-	rhs, out, perm string
-	pivoting       chol2.Pivoting
-	threshold      float64
-	zeroTolerance  float64
-	tolerance      float64
-	maxRefinement  int
-	logDet, cond   bool
-	leastSquares   bool
+	factorFlags
+	rhs, out      string
+	tolerance     float64
+	maxRefinement int
+	logDet, cond  bool
+	leastSquares  bool
 }
 
 func (a *app) solveCommand() *cobra.Command {
@@ -46,16 +43,12 @@ exits with status 1. A singular system is solved if it is consistent.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.rhs, "rhs", "", "read b from `FILE`: Matrix Market or plain columns (default A times ones)")
 	flags.StringVarP(&f.out, "out", "o", "", "write x to `FILE` as a Matrix Market array")
-	flags.TextVar(&f.pivoting, "pivoting", chol2.PivotAuto, "pivoting `strategy`: auto, static or threshold")
-	flags.Float64Var(&f.threshold, "threshold", 0.01, "pivot threshold `U`, at most 0.5; larger is more careful")
-	flags.Float64Var(&f.zeroTolerance, "zero-tolerance", 1e-12, "count an eigenvalue as zero if relative changes in A of up to about `X` make it so")
 	flags.Float64Var(&f.tolerance, "tolerance", 1e-14, "refine to a backward error of `X`")
 	flags.IntVar(&f.maxRefinement, "max-refinement", 100, "take at most `N` steps of refinement")
 	flags.BoolVar(&f.leastSquares, "least-squares", false, "if A is singular, find the shortest x that minimizes |b - A x|")
 	flags.BoolVar(&f.logDet, "logdet", false, "report log|det A| and the determinant's sign")
 	flags.BoolVar(&f.cond, "cond", false, "estimate the condition number in the 1-norm")
-	flags.StringVar(&f.perm, "permutation", "", "take the ordering from `FILE`, as analyze writes it")
-	f.matrix.register(cmd)
+	f.register(cmd)
 	return a.command(cmd, func(ctx context.Context, path string) (result, error) {
 		if err := f.check(path); err != nil {
 			return nil, usageError(cmd, err)
@@ -67,40 +60,34 @@ exits with status 1. A singular system is solved if it is consistent.`,
 // check refuses what the library would, before a long read and by flag name.
 func (f *solveFlags) check(path string) error {
 	switch {
-	case !(f.threshold > 0 && f.threshold <= 0.5):
-		return errors.New("--threshold must be above 0 and at most 0.5")
 	case !(f.tolerance > 0 && f.tolerance <= math.MaxFloat64):
 		return errors.New("--tolerance must be positive and finite")
-	case !(f.zeroTolerance >= 0 && f.zeroTolerance < 1):
-		return errors.New("--zero-tolerance must be at least 0 and below 1")
 	case f.maxRefinement < 0:
 		return errors.New("--max-refinement must not be negative")
-	case f.perm != "" && f.matrix.ordering != chol2.OrderAuto:
-		return errors.New("--permutation and --ordering exclude each other")
-	case path == "-" && (f.rhs == "-" || f.perm == "-") || f.rhs == "-" && f.perm == "-":
-		return errors.New("only one file can come from standard input")
+	case f.rhs == "-" && (path == "-" || f.perm == "-"):
+		return errOneStdin
 	}
-	return nil
+	return f.factorFlags.check(path)
 }
 
 func (a *app) solve(ctx context.Context, path string, f *solveFlags) (result, error) {
 	if err := a.checkFile(f.out); err != nil {
 		return nil, err
 	}
-	m, info, err := a.readMatrix(path, &f.matrix)
+	s, err := a.readSystem(ctx, path, &f.factorFlags, f.options())
 	if err != nil {
 		return nil, err
 	}
-	b, err := a.rightHandSide(f.rhs, m)
+	b, err := a.rightHandSide(f.rhs, s.matrix)
 	if err != nil {
 		return nil, err
 	}
 	a.hold(solveBytes(len(b.Data)))
-	r := &solveResult{matrixInfo: info, Columns: b.Cols}
-	factors, err := a.factorize(ctx, m, f, r)
+	factors, err := a.factorize(ctx, s)
 	if err != nil {
 		return nil, err
 	}
+	r := &solveResult{matrixInfo: s.info, Columns: b.Cols, factorsInfo: s.made}
 
 	a.progress.set("solving", unknown)
 	x, start := &matio.Dense{Rows: b.Rows, Cols: b.Cols, Data: make([]float64, len(b.Data))}, time.Now()
@@ -131,37 +118,17 @@ func (a *app) solve(ctx context.Context, path string, f *solveFlags) (result, er
 // solveBytes is for b, x, and the solver's x until it is accepted, each of some values.
 func solveBytes(values int) int64 { return 3 * 8 * int64(values) }
 
-// factorize analyzes and factors m, and records the ordering and times in r.
-func (a *app) factorize(ctx context.Context, m *csc.Symmetric, f *solveFlags, r *solveResult) (*chol2.Factorization, error) {
-	opts := a.options(&f.matrix)
-	opts.Pivoting, opts.Threshold, opts.ZeroTolerance = f.pivoting, f.threshold, f.zeroTolerance
-	opts.Tolerance, opts.MaxRefinement = f.tolerance, cmp.Or(f.maxRefinement, -1)
-	opts.Consistent = f.rhs == ""
-	if f.perm != "" {
-		var err error
-		if opts.Permutation, err = a.readPermutation(f.perm, r.N); err != nil {
-			return nil, err
-		}
+// options returns the library's options for the flags that concern solves. Those that are
+// not given stay zero, for the default or what saved factors have.
+func (f *solveFlags) options() chol2.Options {
+	opts, given := chol2.Options{Consistent: f.rhs == ""}, f.matrix.cmd.Flags().Changed
+	if given("tolerance") {
+		opts.Tolerance = f.tolerance
 	}
-	if err := a.placeFactors(&opts); err != nil {
-		return nil, err
+	if given("max-refinement") {
+		opts.MaxRefinement = cmp.Or(f.maxRefinement, -1)
 	}
-	start := time.Now()
-	analysis, err := chol2.Analyze(ctx, m, &opts)
-	if err != nil {
-		return nil, libraryError(err)
-	}
-	r.Ordering, r.AnalyzeTime = analysis.Prediction().Ordering.String(), since(start)
-	if f.perm != "" {
-		r.Ordering = "given"
-	}
-	start = time.Now()
-	factors, err := analysis.NewFactorization(nil)
-	if err == nil {
-		err = factors.Factorize(ctx, m)
-	}
-	r.FactorTime = since(start)
-	return factors, libraryError(err)
+	return opts
 }
 
 // rightHandSide reads b, or returns A·1 if path is empty.

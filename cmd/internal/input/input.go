@@ -9,9 +9,11 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/diffchol/diffchol/chol2"
 	"github.com/diffchol/diffchol/cmd/internal/sysmem"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/csc/matio"
+	"github.com/diffchol/diffchol/internal/saved"
 	"github.com/diffchol/diffchol/internal/textio"
 	"github.com/diffchol/diffchol/qp"
 )
@@ -46,6 +48,9 @@ type Options struct {
 
 	// Warn, if not nil, gets each warning of the reader, also when reading fails.
 	Warn func(message string)
+	// Load, if not nil, reads saved factors in place of [chol2.ReadFactorization], so that
+	// the caller can keep them.
+	Load func(io.Reader) (*chol2.Factorization, error)
 }
 
 // AddFlags binds --triangle and --qp-matrix to o.
@@ -80,7 +85,7 @@ func Report(r *textio.Reader, warn func(message string)) {
 
 // Matrix reads the file at path, or stdin if path is "-", in the format that
 // its content shows, or generates the model problem that path names.
-// The Part returned is empty for a matrix file.
+// Of saved factors it returns their matrix. The Part returned is empty but for a program.
 func Matrix(path string, stdin io.Reader, opts Options) (*csc.Symmetric, Part, error) {
 	if IsGenerated(path) {
 		a, err := Generate(path, sysmem.Size(opts.MemoryLimit))
@@ -93,6 +98,10 @@ func Matrix(path string, stdin io.Reader, opts Options) (*csc.Symmetric, Part, e
 	defer r.Close() //nolint:errcheck // only read from
 	if opts.Warn != nil {
 		defer Report(r, opts.Warn)
+	}
+	if src := r.Binary(saved.Magic); src != nil {
+		a, err := readSaved(src, r.Name(), &opts)
+		return a, "", err
 	}
 	if !r.Format().IsQP() {
 		a, err := matio.Read(r, &matio.Options{Triangle: opts.Triangle, MemoryLimit: opts.MemoryLimit})
