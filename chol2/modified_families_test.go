@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/diffchol/diffchol/internal/refine"
 	"github.com/diffchol/diffchol/internal/testutil"
 	"github.com/diffchol/diffchol/internal/testutil/families"
 )
@@ -67,11 +66,7 @@ func TestNullSpacesOfHardCases(t *testing.T) {
 			return
 		}
 		if len(basis) > 0 {
-			tol := defaultTolerance
-			if c.Rounded { // A has no null vectors, but is within the zero tolerance of having them
-				tol = refine.DefaultZero
-			}
-			checkBasis(t, c.A, basis, tol)
+			checkBasis(t, c.A, basis)
 			checkLeastSquares(t, f, c.A, basis, testutil.Normal(rng, len(basis[0])))
 		}
 	})

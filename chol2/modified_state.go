@@ -74,7 +74,7 @@ func (m *Modified) ask(ctx context.Context, bordered func(c *factors) (verdict, 
 
 func (m *Modified) askBorder(ctx context.Context, question func(c *factors) (verdict, error)) (v verdict, err error) {
 	b := &m.base
-	if !b.valid() {
+	if !b.valid() || m.border.Abandoned() {
 		return declined, nil
 	}
 	c, err := b.f.acquire(ctx)
@@ -82,12 +82,19 @@ func (m *Modified) askBorder(ctx context.Context, question func(c *factors) (ver
 		return declined, ctx.Err()
 	}
 	defer b.f.mu.RUnlock()
-	if b.f.state.version != b.version || b.factors != nil && b.factors != c || c.Summary.Zero > 0 || !m.affordable(c) {
+	if b.f.state.version != b.version || b.factors != nil && b.factors != c || c.Summary.Zero > 0 {
 		return declined, nil
 	}
-	b.factors, v = c, doubted
+	if b.factors == nil {
+		b.factors = c
+		m.border.Attach(c.engine)
+	}
+	if !m.affordable(c) {
+		return declined, nil
+	}
+	v = doubted
 	m.overhead += m.border.FactorCost()
-	sound, err := m.border.Factor(ctx, c.engine)
+	sound, err := m.border.Factor(ctx)
 	if sound {
 		v, err = question(c)
 	}
@@ -106,10 +113,9 @@ func (m *Modified) sizes(c *factors) border.Sizes {
 // with those before it, and the mean is least if the matrix is factored again when
 // that growth has added up to the cost of doing so.
 func (m *Modified) affordable(c *factors) bool {
-	sizes := m.sizes(c)
 	grown := m.border.Renumbered() || len(m.matrix.RowIdx) > len(m.base.analysis.rowIdx)
-	next := m.border.FactorCost() + float64(m.border.Pending())*sizes.Pass()
-	return m.overhead+next <= sizes.Factorization(grown) && m.border.Bytes() <= m.base.opts.memoryLimit()-c.engine.Bytes()
+	next := m.border.FactorCost() + m.border.PathCost()
+	return m.overhead+next <= m.sizes(c).Factorization(grown) && m.border.Bytes() <= m.base.opts.memoryLimit()-c.engine.Bytes()
 }
 
 // refactorize factors the matrix as it is now, with the old analysis if that fits it.

@@ -120,10 +120,10 @@ func singularMatrix(rng *rand.Rand, n, spread int, saddle bool) testutil.Symmetr
 }
 
 // checkBasis requires orthonormal vectors that A all but annihilates.
-func checkBasis(t *testing.T, a *csc.Symmetric, basis [][]float64, tol float64) {
+func checkBasis(t *testing.T, a *csc.Symmetric, basis [][]float64) {
 	t.Helper()
 	for j, y := range basis {
-		if e := sparseBackwardError(a, y, make([]float64, len(y))); !(e <= tol) {
+		if e := sparseBackwardError(a, y, make([]float64, len(y))); !(e <= 1e-14) {
 			t.Errorf("vector %d has the residual %g", j, e)
 			return
 		}
@@ -166,7 +166,7 @@ func TestNullSpaceAndLeastSquaresAgainstExactArithmetic(t *testing.T) {
 			if err != nil || len(basis) != len(null) || len(null) == 0 {
 				t.Fatalf("%d vectors, %v; want %d", len(basis), err, len(null))
 			}
-			checkBasis(t, sparseOf(a), basis, 1e-14)
+			checkBasis(t, sparseOf(a), basis)
 			for _, y := range basis {
 				if e := floats.Norm(ratsOf(y).project(null).floats(), 2); !(e <= 1e-11) {
 					t.Errorf("spread %d: a vector is %g from the null space", spread, e)
@@ -213,7 +213,7 @@ func TestLeastSquaresOnManyComponents(t *testing.T) {
 		if len(basis) != len(starts) || !slices.Equal(x[:n], x[2*n:]) || floats.Norm(x[n:2*n], 1) != 0 {
 			t.Fatalf("%d vectors for %d components, or the columns differ", len(basis), len(starts))
 		}
-		checkBasis(t, a, basis, 1e-14)
+		checkBasis(t, a, basis)
 		results = append(results, append(slices.Concat(basis...), x...))
 	}
 	if !slices.Equal(results[0], results[1]) {
@@ -273,7 +273,7 @@ func TestCorpusNullSpaces(t *testing.T) {
 			if in := f.Inertia(); err != nil || len(basis) != in.Zero {
 				t.Fatalf("%d vectors, %v; inertia %+v", len(basis), err, in)
 			}
-			checkBasis(t, a, basis, 1e-14)
+			checkBasis(t, a, basis)
 			checkLeastSquares(t, f, a, basis, testutil.Normal(rand.New(rand.NewPCG(1, 23)), a.SymmetricDim()))
 		})
 	}

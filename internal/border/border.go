@@ -70,6 +70,9 @@ func New(n int) *Border {
 // Unchanged reports whether the matrix is A.
 func (b *Border) Unchanged() bool { return len(b.columns) == 0 && !b.lost }
 
+// Abandoned reports whether the border no longer stands for the changes.
+func (b *Border) Abandoned() bool { return b.lost }
+
 // Rank returns the number of columns.
 func (b *Border) Rank() int { return len(b.columns) }
 

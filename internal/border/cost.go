@@ -1,5 +1,7 @@
 package border
 
+import "slices"
+
 // Costs are estimates, in the time that a triangular solve spends on one entry of L.
 // They come from counts alone, so that no result depends on a clock or on threads.
 
@@ -21,8 +23,14 @@ func (s Sizes) Factorization(analysis bool) float64 {
 	return cost
 }
 
-// Pending returns the number of columns that Factor has yet to compute.
-func (b *Border) Pending() int { return len(b.columns) - b.ready }
+// PathCost is the cost of the columns of Y that Factor has yet to compute.
+func (b *Border) PathCost() (cost float64) {
+	for _, c := range b.columns[b.ready:] {
+		rows := slices.DeleteFunc(slices.Clone(c.v.Index), func(id int32) bool { return id >= b.order })
+		cost += float64(b.inverse.paths.Entries(rows)) + float64(b.order)/4
+	}
+	return cost
+}
 
 // entries returns the nonzeros of Y, with the pending columns taken to be as the others.
 func (b *Border) entries() (count float64) {
@@ -32,13 +40,13 @@ func (b *Border) entries() (count float64) {
 	return count * float64(len(b.columns)) / float64(max(b.ready, 1))
 }
 
-// FactorCost is the cost of the next Factor, beside one Pass for each pending column.
+// FactorCost is the cost of the next Factor, beside PathCost.
 func (b *Border) FactorCost() float64 {
 	if b.inverse.current {
 		return 0
 	}
 	k := float64(len(b.columns))
-	return 1.5*float64(b.Pending())*b.entries() + k*k*(k/3+10)
+	return 1.5*float64(len(b.columns)-b.ready)*b.entries() + k*k*(k/3+10)
 }
 
 // InvertCost is what Invert costs beyond a solve with A.
@@ -50,5 +58,5 @@ func (b *Border) InvertCost() float64 {
 // Bytes estimates the memory that the border holds after Factor.
 func (b *Border) Bytes() int64 {
 	k := int64(len(b.columns))
-	return 12*int64(b.entries()) + 8*k*k + 36*int64(b.order)
+	return 12*int64(b.entries()) + 8*k*k + 130*int64(b.order)
 }

@@ -3,9 +3,12 @@ package border
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/diffchol/diffchol/internal/compressed"
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
+	"github.com/diffchol/diffchol/internal/reach"
 	"github.com/diffchol/diffchol/internal/refine"
 )
 
@@ -17,6 +20,7 @@ const leastPivot = 0x1p-20
 type inverse struct {
 	current bool // whether it is of all the columns
 	engine  ldl.Engine
+	paths   *reach.Solver
 	pinv    []int32 // by row of A: the plan index
 
 	dense denseFactors // of N·C·N
@@ -33,18 +37,18 @@ type inverse struct {
 	solver  *refine.Solver
 }
 
-// Current reports whether there was no change since Factor last succeeded.
-func (b *Border) Current() bool { return b.inverse.current }
+// Attach gives the factors of A, which must have no zero pivot and must stay as they are.
+// The methods from here on need them.
+func (b *Border) Attach(e ldl.Engine) {
+	f := e.Factors()
+	b.inverse = inverse{engine: e, paths: reach.New(f, dense.Best()), pinv: compressed.Invert(f.Plan.Perm), u: make([]float64, b.order)}
+}
 
 // Factor takes in the new changes, and reports whether the result can be relied on.
-// e must hold the same factors of A in every call, with no zero pivot.
-func (b *Border) Factor(ctx context.Context, e ldl.Engine) (bool, error) {
+func (b *Border) Factor(ctx context.Context) (bool, error) {
 	v := &b.inverse
-	if b.lost || v.current {
-		return v.current, nil
-	}
-	if v.engine == nil {
-		v.engine, v.pinv, v.u = e, compressed.Invert(e.Factors().Plan.Perm), make([]float64, b.order)
+	if v.current {
+		return true, nil
 	}
 	for ; b.ready < len(b.columns); b.ready++ {
 		if err := ctx.Err(); err != nil {
@@ -63,7 +67,8 @@ func (b *Border) Factor(ctx context.Context, e ldl.Engine) (bool, error) {
 func (b *Border) eliminate(k int) {
 	c, v := b.columns[k], &b.inverse
 	inA := b.scaleColumn(k)
-	c.y = v.forward(inA)
+	y := v.paths.Forward(inA.Index, inA.Value)
+	c.y = Vector{y.Index, slices.Clone(y.Values)}
 	c.size = math.Abs(c.c[k])
 	for j, earlier := range b.columns[:k] {
 		if earlier.size > 0 {
@@ -71,22 +76,23 @@ func (b *Border) eliminate(k int) {
 		}
 	}
 	f := v.engine.Factors()
+	v.paths.Diagonal(y)
 	clear(v.u)
-	for e, i := range c.y.Index {
-		y, weight := c.y.Value[e], math.Abs(f.Inverse[i])
-		if v.u[i] = y; f.Mate(int(i)) >= 0 {
+	for e, i := range y.Index {
+		weight := math.Abs(f.Inverse[i])
+		if f.Mate(int(i)) >= 0 {
 			weight += math.Abs(f.Blocks[i].Inverse)
 		}
-		c.size += weight * y * y
+		c.size += weight * c.y.Value[e] * c.y.Value[e]
+		v.u[i] = y.Values[e]
 	}
-	v.apply(ldl.Diagonal, v.u)
 	for j, other := range b.columns[:k+1] {
 		c.c[j] -= other.y.dot(v.u)
 	}
 }
 
 // scaleColumn brings the largest entry of column k of K near 1. It starts row k of C
-// as that of C₀, and returns the rest of the column, by plan index.
+// as that of C₀, and returns the rest of the column, which S has yet to scale.
 func (b *Border) scaleColumn(k int) (inA Vector) {
 	c, scale := b.columns[k], b.inverse.engine.Factors().Scale
 	c.c = make([]float64, k+1)
@@ -96,9 +102,8 @@ func (b *Border) scaleColumn(k int) (inA Vector) {
 	}
 	for e, id := range c.v.Index {
 		if id < b.order {
-			x := c.v.Value[e] * scale[id]
-			inA.push(b.inverse.pinv[id], x)
-			top = ldl.Larger(top, x)
+			inA.push(id, c.v.Value[e])
+			top = ldl.Larger(top, c.v.Value[e]*scale[id])
 		} else if j := b.columnOf(id); j >= 0 {
 			c.c[j] = c.v.Value[e] * b.columns[j].scale
 			top = ldl.Larger(top, c.c[j])
@@ -115,19 +120,6 @@ func (b *Border) scaleColumn(k int) (inA Vector) {
 		}
 	}
 	return inA
-}
-
-// forward returns L⁻¹·w.
-func (v *inverse) forward(w Vector) (y Vector) {
-	clear(v.u)
-	w.addTo(v.u, 1)
-	v.apply(ldl.Forward, v.u)
-	for i, x := range v.u {
-		if x != 0 {
-			y.push(int32(i), x)
-		}
-	}
-	return y
 }
 
 func (v *inverse) apply(parts ldl.Parts, x []float64) { v.engine.Solve(parts, [][]float64{x}) }
