@@ -1,6 +1,7 @@
 package chol2
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -18,12 +19,14 @@ import (
 	"github.com/diffchol/diffchol/internal/testutil"
 )
 
+var withCholmod = flag.Bool("cholmod", false, "give the changes of BenchmarkChange to CHOLMOD too")
+
 // BenchmarkChange times a change and the solve after it, on one thread, in a run of
 // changes that includes whatever factorizations they lead to. It reports that as a share
 // of a refactorization and a solve. Give the length of the run with -benchtime 20x.
 //
 // "edge" stiffens an entry of the pattern, "far" couples three random rows, and "row"
-// deletes one. If CHOLMOD is installed, it gets the same changes to the definite matrices.
+// deletes one. With -cholmod, CHOLMOD gets the same changes to the definite matrices.
 func BenchmarkChange(b *testing.B) {
 	for _, c := range []struct {
 		spec     string
@@ -50,7 +53,7 @@ func BenchmarkChange(b *testing.B) {
 					b.ReportMetric(1e3*afresh, "afresh-ms")
 					b.ReportMetric(b.Elapsed().Seconds()/float64(b.N)/afresh, "of-afresh")
 					b.ReportMetric(float64(m.Stats().Factorizations), "factorizations")
-					if c.definite {
+					if c.definite && *withCholmod {
 						reportCholmod(b, a, changes.log.String())
 					}
 				})
@@ -100,13 +103,9 @@ func (c *changes) next(m *Modified) error {
 
 func reportCholmod(b *testing.B, a *csc.Symmetric, changes string) {
 	program, path := filepath.Join(b.TempDir(), "updown"), filepath.Join(b.TempDir(), "a.mtx")
-	if os.Getenv("DIFFCHOL_NO_PEERS") != "" {
-		return
-	}
 	build := exec.Command("cc", "-O2", "-o", program, "testdata/updown.c", "-I/usr/include/suitesparse", "-lcholmod", "-lopenblas")
 	if err := build.Run(); err != nil {
-		b.Logf("without CHOLMOD, which scripts/install-peers installs: %v", err)
-		return
+		b.Fatalf("%v; scripts/install-peers installs CHOLMOD", err)
 	}
 	succeed(b, matio.WriteFile(path, a))
 	run := exec.Command(program, path)

@@ -93,7 +93,11 @@ func (m *Modified) askBorder(ctx context.Context, question func(c *factors) (ver
 		return declined, nil
 	}
 	v = doubted
-	m.overhead += m.border.FactorCost()
+	if cost := m.border.FactorCost(); cost > 0 {
+		m.overhead += cost
+	} else { // fresh factors would not have needed the border at all
+		m.overhead += m.sizes(c).Products() / 4
+	}
 	sound, err := m.border.Factor(ctx)
 	if sound {
 		v, err = question(c)
@@ -114,7 +118,7 @@ func (m *Modified) sizes(c *factors) border.Sizes {
 // that growth has added up to the cost of doing so.
 func (m *Modified) affordable(c *factors) bool {
 	grown := m.border.Renumbered() || len(m.matrix.RowIdx) > len(m.base.analysis.rowIdx)
-	next := m.border.FactorCost() + m.border.PathCost()
+	next := m.border.FactorCost() + m.border.PathCost() + m.sizes(c).Products()
 	return m.overhead+next <= m.sizes(c).Factorization(grown) && m.border.Bytes() <= m.base.opts.memoryLimit()-c.engine.Bytes()
 }
 

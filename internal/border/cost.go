@@ -14,6 +14,10 @@ type Sizes struct {
 // Pass is the cost of a triangular solve.
 func (s Sizes) Pass() float64 { return s.L + 10*s.N }
 
+// Products is what refining and certifying cost more against a changed matrix, whose
+// entries are not laid out for the fast products.
+func (s Sizes) Products() float64 { return 30 * (s.N + s.A) }
+
 // Factorization is the cost of factoring A, with or without a new analysis.
 func (s Sizes) Factorization(analysis bool) float64 {
 	cost := s.Flops/40 + 5*s.L + 20*(s.N+s.A) + 2e3

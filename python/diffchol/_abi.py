@@ -82,6 +82,10 @@ class Stats(Struct):
     )
 
 
+class ModifiedStats(Struct):
+    _fields_ = fields(c_int64, "n rank factorizations")
+
+
 class SplitOptions(Struct):
     _fields_ = (
         fields(c_int64, "method minimize definite ordering threads memory_limit") + fields(c_double, "delta max_fill")
