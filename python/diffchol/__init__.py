@@ -21,6 +21,7 @@ from ._errors import (
     SolveError,
 )
 from ._factorization import Factorization, factorize
+from ._modified import Modified, ModifiedStats
 from ._qp import QPResult, solve_qp
 from ._results import Inertia, SolveInfo, Stats
 from ._split import Split, split
@@ -35,6 +36,8 @@ __all__ = [
     "Inertia",
     "InputError",
     "MemoryLimitError",
+    "Modified",
+    "ModifiedStats",
     "NotFactorizedError",
     "NotSymmetricError",
     "NumericalError",

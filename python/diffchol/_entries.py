@@ -24,6 +24,11 @@ class Pattern:
     rows: Indices
     cols: Indices
 
+    @staticmethod
+    def unknown(n: int) -> "Pattern":
+        """Returns a stand-in for a pattern that only the library knows. No values can be placed in it."""
+        return Pattern((n, n), "unknown", np.empty(0, np.int32), np.empty(0, np.int32))
+
     def copy(self) -> "Pattern":
         return Pattern(self.shape, self.layout, self.rows.copy(), self.cols.copy())
 
@@ -44,6 +49,8 @@ class Pattern:
 
     def place(self, other: "Pattern", values: Reals) -> Reals | None:
         """Returns the values of another pattern as values of this one, or None if it has an entry that this lacks."""
+        if self.layout == "unknown":
+            return None
         if self.layout == other.layout and np.array_equal(self.rows, other.rows) and np.array_equal(
                 self.cols, other.cols):
             return values

@@ -1,17 +1,18 @@
 """Factoring a matrix, and solving with it."""
 
-from ctypes import c_double, c_int, c_int64
+from ctypes import c_double
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from . import _abi
+from . import _abi, _queries
 from ._arguments import Matrix, choice, columns, count, integers, name_of, positive, vector
 from ._entries import Pattern, square_entries
-from ._errors import InputError, SolveError
+from ._errors import InputError
 from ._library import Handle, Out, call
+from ._modified import Modified
 from ._operator import symmetric_operator
 from ._results import Inertia, Reals, SolveInfo, Stats
 
@@ -56,14 +57,24 @@ class Factorization:
 
     def solve_with_info(self, b: Matrix) -> tuple[Reals, SolveInfo]:
         """Is `solve`, but also returns the accuracy that it reached."""
-        x, info = columns("b", b, self._n), _abi.SolveInfo()
-        try:
-            if x.size > 0:
-                call("chol2_solve_best", self._solver.handle, x, x, x.size, info, size=x.size)
-        except SolveError as error:
-            error.x, error.info = x, _solve_info(info)
-            raise
-        return x, _solve_info(info)
+        return _queries.solve("chol2_solve_best", self._solver.handle, self._n, b)
+
+    def lstsq(self, b: Matrix) -> Reals:
+        """Is `solve` for any b: of the x that minimize |b - A @ x|, it returns the shortest, as pinv(A) @ b would."""
+        return _queries.solve("chol2_solve_least_squares", self._solver.handle, self._n, b)[0]
+
+    def null_space(self) -> Reals:
+        """Returns an orthonormal basis of the null space, as an array with a column for each zero eigenvalue."""
+        basis = np.empty((self._n, self.inertia.zero), order="F")
+        call("chol2_null_space", self._solver.handle, basis, basis.size, size=basis.size + self._n)
+        return basis
+
+    def modify(self) -> Modified:
+        """Returns a matrix that starts as A and shares these factors, to change by terms of low rank and by rows."""
+        triangle, options = self._triangle, _abi.Options.from_buffer_copy(self._options)
+        options.signs = options.permutation = None  # which are of A's rows
+        return Modified(self._solver.handle, self._n,
+                        lambda handle, n: Factorization(Solver(handle, Pattern.unknown(n)), triangle, options))
 
     def refactorize(self, A: Matrix) -> None:
         """Factors another matrix of the same order, with the same options.
@@ -88,9 +99,7 @@ class Factorization:
     @property
     def inertia(self) -> Inertia:
         """The counts of A's own eigenvalues by sign. The first look may have to factor again, with pivoting."""
-        counts, exact = (c_int64(), c_int64(), c_int64()), c_int()
-        call("chol2_exact_inertia", self._solver.handle, *map(Out, counts), Out(exact), size=self._n)
-        return Inertia(counts[0].value, counts[1].value, counts[2].value, bool(exact.value))
+        return _queries.inertia("chol2_exact_inertia", self._solver.handle, self._n)
 
     def logdet(self) -> float:
         """Returns log |det A|, which is -inf if A is singular. `slogdet` has the sign."""
@@ -98,9 +107,7 @@ class Factorization:
 
     def slogdet(self) -> tuple[float, float]:
         """Returns the sign of det A and log |det A|, as numpy.linalg.slogdet does."""
-        log_abs, sign = c_double(), c_double()
-        call("chol2_logdet", self._solver.handle, Out(log_abs), Out(sign), size=self._n)
-        return sign.value, log_abs.value
+        return _queries.slogdet("chol2_logdet", self._solver.handle, self._n)
 
     def cond(self) -> float:
         """Returns an estimate from below of the condition number in the 1-norm, for about five solves."""
@@ -210,7 +217,3 @@ def _new_solver(pattern: Pattern, values: Reals, triangle: int, options: _abi.Op
         handle.close()  # at once, since an interactive session keeps the traceback
         raise
     return Solver(handle, pattern)
-
-
-def _solve_info(info: _abi.SolveInfo) -> SolveInfo:
-    return SolveInfo(info.backward_error, info.componentwise_error, info.residual, info.steps)
