@@ -61,15 +61,16 @@ func chooseOrder(ctx context.Context, g *ordering.Graph, o *Options,
 		}
 	}
 	if mayDissect(opaque.Open(g), o) {
+		view := new(ordering.Graph)
+		*opaque.Open(view) = *opaque.Open(g)
+		opaque.Open(view).Scratch = nil
 		sched.Run(min(o.Threads, opaque.Open(g).Order()/verticesPerWorker), func(w *sched.Worker) {
 			w.For(2, func(w *sched.Worker, i int) {
 				if i == 0 {
 					minimumDegree(w)
 					return
 				}
-				view := new(ordering.Graph)
-				*opaque.Open(view) = *opaque.Open(g)
-				opaque.Open(view).Scratch, opaque.Open(view).Worker = nil, w
+				opaque.Open(view).Worker = w
 				nd, ndErr = by(ndCtx, view, OrderND)
 			})
 		})

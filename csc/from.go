@@ -31,15 +31,14 @@ func FromTriplets[I constraints.Integer](n int, rows, cols []I, values []float64
 // and the values at the same positions. Rows may be unsorted, and duplicates are summed. The slices
 // are not kept unless [Options.Share] is set.
 func FromCSC[P, I constraints.Integer](n int, colPtr []P, rowIdx []I, values []float64, opts *Options) (*Symmetric, error) {
-	canonical, err := checkCSC(n, colPtr, rowIdx)
-	if err != nil {
+	if err := checkCSC(n, colPtr, rowIdx); err != nil {
 		return nil, err
 	}
 	if err := checkValues(len(values), len(rowIdx)); err != nil {
 		return nil, err
 	}
 	o := opts.orDefault()
-	if !canonical || o.Triangle != Detect && o.Triangle != Lower && o.Triangle != Mixed {
+	if !isStructure(colPtr, rowIdx) || o.Triangle != Detect && o.Triangle != Lower && o.Triangle != Mixed {
 		return assemble(n, cscEntries(colPtr, rowIdx, values), opts)
 	}
 	l := layout{structure{n, convert[int](colPtr, o.Share), convert[int32](rowIdx, o.Share)}, Lower}
@@ -158,32 +157,41 @@ func checkTriplets[I constraints.Integer](n int, rows, cols []I) error {
 	return nil
 }
 
-// checkCSC validates the arrays, and reports whether they are already a structure.
-func checkCSC[P, I constraints.Integer](n int, colPtr []P, rowIdx []I) (canonical bool, err error) {
+func checkCSC[P, I constraints.Integer](n int, colPtr []P, rowIdx []I) error {
 	if err := checkOrder(n); err != nil {
-		return false, err
+		return err
 	}
 	if len(colPtr) != n+1 {
-		return false, fmt.Errorf("%w: %d column pointers for order %d, want %d", ErrShape, len(colPtr), n, n+1)
+		return fmt.Errorf("%w: %d column pointers for order %d, want %d", ErrShape, len(colPtr), n, n+1)
 	}
 	if colPtr[0] != 0 || saturate(colPtr[n]) != len(rowIdx) {
-		return false, fmt.Errorf("%w: column pointers run from %d to %d, want 0 to %d",
+		return fmt.Errorf("%w: column pointers run from %d to %d, want 0 to %d",
 			ErrShape, colPtr[0], colPtr[n], len(rowIdx))
 	}
-	canonical = true
 	for j := range n {
 		if colPtr[j+1] < colPtr[j] || colPtr[j+1] > colPtr[n] {
-			return false, fmt.Errorf("%w: column %d runs from position %d to %d of %d",
+			return fmt.Errorf("%w: column %d runs from position %d to %d of %d",
 				ErrShape, j, colPtr[j], colPtr[j+1], colPtr[n])
 		}
-		previous, gaps := j-1, 0 // the sign of gaps tells whether a row fails to ascend
-		for _, i := range rowIdx[colPtr[j]:colPtr[j+1]] {
-			if !inRange(i, n) {
-				return false, outOfRange(i, j)
-			}
-			previous, gaps = int(i), gaps|(int(i)-previous-1)
-		}
-		canonical = canonical && gaps >= 0
 	}
-	return canonical, nil
+	for p, i := range rowIdx {
+		if !inRange(i, n) {
+			return outOfRange(i, slices.IndexFunc(colPtr, func(end P) bool { return int(end) > p })-1)
+		}
+	}
+	return nil
+}
+
+// isStructure reports whether valid arrays are a lower triangle with ascending rows.
+func isStructure[P, I constraints.Integer](colPtr []P, rowIdx []I) bool {
+	for j := range len(colPtr) - 1 {
+		previous := j - 1
+		for _, i := range rowIdx[colPtr[j]:colPtr[j+1]] {
+			if int(i) <= previous {
+				return false
+			}
+			previous = int(i)
+		}
+	}
+	return true
 }

@@ -37,7 +37,7 @@ func PatternFromTriplets[I constraints.Integer](n int, rows, cols []I, opts *Opt
 // PatternFromCSC returns the pattern of order n whose entry k is at position k of the arrays,
 // which are as for [FromCSC].
 func PatternFromCSC[P, I constraints.Integer](n int, colPtr []P, rowIdx []I, opts *Options) (*Pattern, error) {
-	if _, err := checkCSC(n, colPtr, rowIdx); err != nil {
+	if err := checkCSC(n, colPtr, rowIdx); err != nil {
 		return nil, err
 	}
 	return newPattern(n, rowIdx, columnsOf(colPtr), opts.orDefault().Triangle)

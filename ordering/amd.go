@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/diffchol/diffchol/internal/graph"
+	"github.com/diffchol/diffchol/internal/pages"
 )
 
 // AMD returns an approximate minimum degree ordering of g (Amestoy, Davis and
@@ -21,22 +22,31 @@ func AMD(ctx context.Context, g *Graph, opts *Options) ([]int, error) {
 }
 
 func minimumDegree(ctx context.Context, g *graph.Graph) (perm []int32, err error) {
-	first, dense, rest, original, err := strip(ctx, g)
+	n := g.Order()
+	r := &record{Elimination: graph.Elimination{Order: pages.Make[int32](n), Parent: pages.Make[int32](n), Count: pages.Make[int32](n)}}
+	dense, rest, original, err := strip(ctx, g, r)
 	if err != nil {
 		return nil, err
 	}
 	defer g.Scratch.Reset()
-	q := quotient{scratch: g.Scratch}
-	last := q.loadGraph(rest, denseDegree(g))
-	if perm, err = q.eliminate(ctx, first[len(first):]); err != nil {
+	q := quotient{scratch: g.Scratch, record: r}
+	dense = append(dense, q.loadGraph(rest, denseDegree(g))...) // rest has some only if it is g
+	pivots, err := q.eliminate(ctx, r.Order[r.stripped:r.stripped])
+	if err != nil {
 		return nil, err
 	}
-	if perm = append(perm, last...); original != nil {
-		for k, v := range perm {
-			perm[k] = original[v]
+	if q.linkElements(); original != nil {
+		for k, v := range pivots {
+			pivots[k] = original[v]
 		}
 	}
-	return append(first[:len(first)+len(perm)], dense...), nil
+	copy(r.Order[n-len(dense):], dense)
+	if g.Scratch != nil && len(dense) <= maxRecordedDense {
+		g.Scratch.Reset()
+		r.finish(g, len(dense))
+		g.Found = &r.Elimination
+	}
+	return r.Order, nil
 }
 
 // minimumDegreeLast is minimumDegree with the vertices marked in last kept for the end, where they

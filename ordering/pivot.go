@@ -49,7 +49,7 @@ func (q *quotient) formElement(p int32) []int32 {
 	for _, e := range own[:pivot.elements] {
 		x := &q.nodes[e]
 		lp = q.gather(lp, lists[x.start:x.start+x.length], pivot)
-		*x = node{mark: absorbed, next: p}
+		*x = node{length: inPivot, mark: absorbed, next: p, prev: p}
 	}
 	if int(pivot.elements) < len(own) {
 		lp = q.gather(lp, own[pivot.elements:], pivot)

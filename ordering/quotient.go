@@ -3,6 +3,7 @@ package ordering
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/diffchol/diffchol/internal/pages"
 )
@@ -28,6 +29,7 @@ type node struct {
 }
 
 const (
+	inPivot    = -1 // the length of an element that a pivot had, which is then in prev
 	absorbed   = 0
 	firstStamp = 2 // above both absorbed and the mark that ensureStamps leaves
 )
@@ -39,6 +41,7 @@ const pollInterval = 1 << 18
 // quotient is the state of a minimum degree elimination.
 type quotient struct {
 	scratch *pages.Scratch // may be nil
+	record  *record        // may be nil
 
 	nodes []node
 	free  int32 // nodes from here on are the halo: counted, never eliminated
@@ -66,6 +69,7 @@ type quotient struct {
 func (q *quotient) reset(free, nodes, entries int) {
 	*q = quotient{
 		scratch:   q.scratch,
+		record:    q.record,
 		nodes:     resizeIn(q.scratch, q.nodes, nodes),
 		free:      int32(free),
 		lists:     resizeIn(q.scratch, q.lists, entries+min(entries/4+free, entries))[:entries],
@@ -101,7 +105,10 @@ func (q *quotient) eliminate(ctx context.Context, order []int32) ([]int32, error
 			}
 			continue
 		}
-		q.step(p)
+		from := len(q.order)
+		if q.step(p); q.record != nil {
+			q.noteStep(from, p, q.nodes[p].degree)
+		}
 	}
 	return q.order, ctx.Err()
 }
@@ -121,7 +128,10 @@ func (q *quotient) fillDegreeLists() (count int) {
 			x.elements = asleep
 		}
 		if x.degree == 0 {
-			q.retire(i)
+			x.length = 0 // of dense rows, if any
+			if q.retire(i); q.record != nil {
+				q.noteStep(len(q.order)-1, i, 0)
+			}
 		} else {
 			q.link(i, x)
 		}
@@ -154,15 +164,18 @@ func (q *quotient) unlink(x *node) {
 	}
 }
 
-// retire appends the members of supervariable i to the order.
+// retire appends the members of supervariable i to the order. Each comes before
+// all that it absorbed.
 func (q *quotient) retire(i int32) {
 	x := &q.nodes[i]
 	q.remaining -= x.weight
 	x.weight, x.mark = 0, absorbed
 	q.order = append(q.order, i)
+	from := len(q.order)
 	for j := q.member[i]; j != i; j = q.member[j] {
 		q.order = append(q.order, j)
 	}
+	slices.Reverse(q.order[from:])
 }
 
 // selectPivot returns a variable of least approximate degree, unless that
@@ -179,14 +192,17 @@ func (q *quotient) selectPivot() int32 {
 	return q.head[d]
 }
 
-// reserve makes room for an element of the given length after the others.
+// reserve makes room for an element of the given length after the others. A record
+// still needs those that were absorbed aggressively.
 func (q *quotient) reserve(length int) {
 	end := q.base
 	for _, e := range q.order {
-		if x := &q.nodes[e]; x.mark != absorbed && x.start >= q.base {
+		if x := &q.nodes[e]; x.start >= q.base && x.length > 0 && (x.mark != absorbed || q.record != nil) {
 			copy(q.lists[end:], q.lists[x.start:x.start+x.length])
 			x.start = end
 			end += x.length
+		} else if x.length == 0 {
+			x.start = 0
 		}
 	}
 	q.lists = q.lists[:end]

@@ -34,28 +34,28 @@ type stripper struct {
 	vertices []stripVertex
 	state    []uint8
 	lists    []int32
-	order    []int32
+	record   *record
 	ready    [2][]int32 // vertices whose degree has fallen to at most 1, and to 2
 	mark     []int32    // by vertex: 1 + the stale vertex that reached it last
 }
 
-// strip returns the start of a minimum degree ordering of g, with room for the rest, and
-// its dense rows. rest is the graph that remains without both, and original has the
-// vertex of g for each of its own. If so few vertices qualify that a copy would not pay,
-// rest is g, and the lists are empty.
-func strip(ctx context.Context, g *graph.Graph) (first, dense []int32, rest *graph.Graph, original []int32, err error) {
+// strip begins a minimum degree ordering of g in r, and returns the dense rows. rest is
+// the graph that remains without both, and original has the vertex of g for each of its
+// own. If so few vertices qualify that a copy would not pay, it only returns g as rest.
+func strip(ctx context.Context, g *graph.Graph, r *record) (dense []int32, rest *graph.Graph, original []int32, err error) {
 	const leastShare = 16
 	defer g.Scratch.Reset()
 	n := g.Order()
-	s := stripper{graph: g, order: pages.Make[int32](n)[:0]}
+	s := stripper{graph: g, record: r}
 	if dense = s.load(); s.lists != nil {
 		err = s.eliminateAll(ctx)
 	}
-	if err != nil || len(s.order) <= n/leastShare {
-		return s.order[:0], nil, g, nil, err
+	if err != nil || r.stripped <= n/leastShare {
+		r.stripped = 0
+		return nil, g, nil, err
 	}
-	rest, original = s.remainder(n - len(s.order) - len(dense))
-	return s.order, dense, rest, original, nil
+	rest, original = s.remainder(n - r.stripped - len(dense))
+	return dense, rest, original, nil
 }
 
 // load copies the graph without its dense rows, which it returns. It leaves lists nil if
@@ -105,12 +105,14 @@ func (s *stripper) load() (dense []int32) {
 func (s *stripper) eliminateAll(ctx context.Context) error {
 	for bound := int32(1); bound <= 2; bound++ {
 		for start := len(s.vertices) - 1; start >= 0; start-- {
+			if s.state[start] > stale || s.vertices[start].degree > bound {
+				continue
+			}
 			for v := int32(start); v != none; v = s.nextReady(bound) {
-				if s.vertices[v].degree > bound || s.state[v] > stale {
+				if s.state[v] > stale {
 					continue
 				}
-				s.eliminate(v)
-				if len(s.order)%pollInterval == 0 && ctx.Err() != nil {
+				if s.eliminate(v); s.record.stripped%pollInterval == 0 && ctx.Err() != nil {
 					return ctx.Err()
 				}
 			}
@@ -135,16 +137,21 @@ func (s *stripper) eliminate(v int32) {
 	if s.state[v] == stale {
 		x.degree = int32(len(s.refresh(v)))
 	}
-	s.state[v], s.order = stripped, append(s.order, v)
+	r, k := s.record, s.record.stripped
+	s.state[v], r.Order[k], r.stripped = stripped, v, k+1
 	switch x.degree {
+	case 0:
+		r.Parent[k], r.Count[k] = none, none
 	case 1:
-		if a := s.lists[x.start]; s.state[a] == exact {
+		a := s.lists[x.start]
+		if r.Parent[k], r.Count[k] = a, none; s.state[a] == exact {
 			s.replace(a, v, none)
 		} else {
 			s.lower(a)
 		}
 	case 2:
 		a, b := s.lists[x.start], s.lists[x.start+1]
+		r.Parent[k], r.Count[k] = a, b
 		if s.state[a] != exact {
 			a, b = b, a
 		}

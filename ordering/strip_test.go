@@ -18,7 +18,10 @@ func TestStripLeavesTheEliminationGraph(t *testing.T) {
 		n := 20 + rng.IntN(300)
 		g := bordered(randomGraph(rng, n, rng.IntN(3*n/2)), rng.IntN(12), 1+rng.IntN(14))
 		g.Scratch = new(pages.Scratch)
-		first, dense, rest, original, err := strip(t.Context(), g)
+		array := func() []int32 { return make([]int32, g.Order()) }
+		r := &record{Elimination: graph.Elimination{Order: array(), Parent: array(), Count: array()}}
+		dense, rest, original, err := strip(t.Context(), g, r)
+		first := r.Order[:r.stripped]
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -14,6 +14,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/opaque"
@@ -39,12 +40,16 @@ func Analyze(pattern *ordering.Graph, perm []int) (*Analysis, error) {
 		return nil, fmt.Errorf("%w: the graph is nil", ErrInvalid)
 	}
 	g := opaque.Open(pattern)
-	order, err := checkedOrder(perm, g.Order())
-	if err != nil {
+	var t *plan.Tree
+	if e := g.Found; e != nil && slices.EqualFunc(perm, e.Order, func(i int, j int32) bool { return i == int(j) }) {
+		t = knownTree(e, g.Scratch)
+	} else if order, err := checkedOrder(perm, g.Order()); err == nil {
+		t = newTree(g, order)
+	} else {
 		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
 	a := new(Analysis)
-	*opaque.Open(a) = plan.Analysis{Tree: newTree(g, order), ColPtr: g.ColPtr, RowIdx: g.RowIdx}
+	*opaque.Open(a) = plan.Analysis{Tree: t, ColPtr: g.ColPtr, RowIdx: g.RowIdx}
 	return a, nil
 }
 

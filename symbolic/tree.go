@@ -20,10 +20,23 @@ func newTree(g *graph.Graph, order []int32) *plan.Tree {
 	t.Parent = eliminationTree(g, order, pinv, scratch)
 	t.Post = postorder(t.Parent, scratch)
 	t.Count = columnCounts(g, t, scratch)
+	return total(t)
+}
+
+// knownTree completes what an ordering found on its way.
+func knownTree(e *graph.Elimination, scratch *pages.Scratch) *plan.Tree {
+	defer scratch.Reset()
+	post := postorder(e.Parent, pages.Borrow[int32](scratch, len(e.Parent)))
+	return total(&plan.Tree{Order: e.Order, Parent: e.Parent, Count: e.Count, Post: post})
+}
+
+func total(t *plan.Tree) *plan.Tree {
+	var entries int64
+	var flops float64
 	for _, c := range t.Count {
-		t.NNZ += int64(c)
-		t.Flops += float64(c) * float64(c)
+		entries, flops = entries+int64(c), flops+float64(c)*float64(c)
 	}
+	t.NNZ, t.Flops = entries, flops
 	return t
 }
 

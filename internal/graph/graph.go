@@ -24,43 +24,45 @@ type Graph struct {
 	// Scratch is nil in a graph that may be shared. Otherwise each phase that reads
 	// the graph borrows from it, and resets it when it ends.
 	Scratch *pages.Scratch
+	// Found is what AMD learned of its latest order, if the graph has a Scratch.
+	Found *Elimination
 	// Worker, if not nil, is the one that reads the graph, in a team that a phase
 	// is to use rather than start its own.
 	Worker *sched.Worker
 }
 
+// Elimination is an order with its tree and column counts, as in a plan.Tree.
+type Elimination struct{ Order, Parent, Count []int32 }
+
 // New returns the graph of the matrix whose lower triangle has the given
-// compressed columns, which must be free of duplicates.
+// compressed columns, whose rows must ascend.
 func New(colPtr []int, rowIdx []int32) *Graph {
 	n := max(len(colPtr)-1, 0)
 	// ptr[v+2] first counts the neighbours of v. Then ptr[v+1] is the next
 	// free place in its list, which leaves it at the start of the next list.
 	ptr := pages.Make[int](n + 2)
-	for j := range n {
-		below := 0
-		for _, i := range rowIdx[colPtr[j]:colPtr[j+1]] {
-			if int(i) != j {
-				ptr[int(i)+2]++
-				below++
-			}
-		}
-		ptr[j+2] += below
+	for _, i := range rowIdx {
+		ptr[int(i)+2]++
 	}
-	for v := range n {
-		ptr[v+2] += ptr[v+1]
-	}
-	adj := pages.Make[int32](ptr[n+1])
 	for j := range n {
-		at := ptr[j+1]
-		for _, i := range rowIdx[colPtr[j]:colPtr[j+1]] {
-			if int(i) != j {
-				adj[at] = i
-				at++
-				adj[ptr[i+1]] = int32(j)
-				ptr[i+1]++
-			}
+		from, to := colPtr[j], colPtr[j+1]
+		if from < to && int(rowIdx[from]) == j {
+			from += 2 // the diagonal entry counts neither in its row nor in its column
 		}
-		ptr[j+1] = at
+		ptr[j+2] += ptr[j+1] + to - from
+	}
+	adj, next := pages.Make[int32](ptr[n+1]), ptr[1:]
+	for j := range n {
+		rows, at := rowIdx[colPtr[j]:colPtr[j+1]], next[j]
+		if len(rows) > 0 && int(rows[0]) == j {
+			rows = rows[1:]
+		}
+		list := adj[at:][:len(rows)]
+		for k, i := range rows {
+			list[k], adj[next[i]] = i, int32(j)
+			next[i]++
+		}
+		next[j] = at + len(rows)
 	}
 	return &Graph{Ptr: ptr[:n+1], Adj: adj, ColPtr: colPtr, RowIdx: rowIdx}
 }
