@@ -1,4 +1,4 @@
-// Package ldl is what package ldl shares with the packages above it: the
+// Package ldl is what package numeric shares with the packages above it: the
 // settings of the engine, and the factors as they lie in memory. For a diagonal
 // scaling S they are
 //
