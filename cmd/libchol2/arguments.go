@@ -28,7 +28,7 @@ func (a *arguments) require(ok bool, format string, args ...any) {
 func field[P any](p *P) C.address { return C.address(host.Address(p)) }
 
 // array returns the caller's memory as a slice, without copying it.
-func array[T int8 | int32 | int64 | float64](a *arguments, name string, p C.address, length C.int64_t) []T {
+func array[T byte | int8 | int32 | int64 | float64](a *arguments, name string, p C.address, length C.int64_t) []T {
 	const maxLength = min(1<<40, math.MaxInt/8)
 	if length < 0 || length > maxLength {
 		a.require(false, "the length of %s is %d", name, length)

@@ -46,6 +46,18 @@ int go_set_zero_tolerance(caller *, chol2_handle, double);
 int go_set_tolerance(caller *, chol2_handle, double);
 int go_set_max_refinement(caller *, chol2_handle, int64_t);
 
+int go_solve_sparse(caller *, chol2_handle, address x, address want, int64_t length, address index, address values,
+                    int64_t count);
+int go_inverse_diagonal(caller *, chol2_handle, address diagonal, int64_t n);
+int go_inverse_entries(caller *, chol2_handle, address values, address rows, address cols, int64_t count);
+int go_selected_inverse_nnz(caller *, chol2_handle, int64_t *nnz);
+int go_selected_inverse(caller *, chol2_handle, address col_ptr, int64_t n, address row_idx, address values, int64_t nnz);
+
+int go_save(caller *, chol2_handle, int what, char *path);
+int go_save_to_memory(caller *, chol2_handle, int what, address buffer, int64_t capacity, int64_t *size);
+int go_load(caller *, char *path, int what, address options, chol2_handle *solver);
+int go_load_from_memory(caller *, address buffer, int64_t size, int what, address options, chol2_handle *solver);
+
 int go_null_space(caller *, chol2_handle, address basis, int64_t length);
 int go_solve_least_squares(caller *, chol2_handle, address x, address b, int64_t length, address info);
 

@@ -48,11 +48,13 @@ enum {
     CHOL2_OVERFLOW = 5,       /* the factors or the result exceed the range of double */
     CHOL2_INACCURATE = 6,     /* a solve missed its tolerance */
     CHOL2_INCONSISTENT = 7,   /* A is singular and b is outside its range */
-    CHOL2_SINGULAR = 8,       /* from chol2_check_inertia */
+    CHOL2_SINGULAR = 8,       /* from chol2_check_inertia and the inverse */
     CHOL2_WRONG_INERTIA = 9,  /* from chol2_check_inertia */
     CHOL2_INTERNAL = 10,      /* a bug in the library; free the handle */
     CHOL2_CANCELLED = 11,     /* see chol2_cancel_on */
-    CHOL2_FORKED = 12         /* a parent's handle, or a child in which the library cannot restart */
+    CHOL2_FORKED = 12,        /* a parent's handle, or a child in which the library cannot restart */
+    CHOL2_BAD_FILE = 13,      /* what is loaded is damaged, truncated, newer or something else */
+    CHOL2_IO = 14             /* a file cannot be opened, read or written */
 };
 
 /* Describes the calling thread's latest error, in UTF-8, or is empty if it has
@@ -244,6 +246,61 @@ typedef struct {
 
 /* Fills *stats. The first call after a factorization reads all of L. */
 int chol2_get_stats(chol2_handle solver, chol2_stats *stats);
+
+/* ---- Sparse solves and the inverse ----
+ *
+ * All indices here count from 0. Results are those of A itself: the functions for the
+ * inverse factor again with pivoting if they must. A singular A has no inverse, and gets
+ * CHOL2_SINGULAR; one that is too ill-conditioned gets CHOL2_INACCURATE. */
+
+/* Solves A x = b, where b has values[k] in row index[k] for each k below count and is
+ * otherwise zero. x[k] becomes entry want[k] of the solution, for each k below length. If
+ * want is NULL, length is n and x is the whole solution. It reads only the part of the
+ * factors that index and want reach, if they are accurate enough without refinement. */
+int chol2_solve_sparse(chol2_handle solver, double *x, const int64_t *want, int64_t length, const int64_t *index,
+                       const double *values, int64_t count);
+
+/* Sets diagonal to that of the inverse of A, in the time of two or three factorizations. */
+int chol2_inverse_diagonal(chol2_handle solver, double *diagonal, int64_t n);
+
+/* Sets values[k] to entry (rows[k], cols[k]) of the inverse, for each k below count. A
+ * few cost a sparse solve each. Many cost as much as the diagonal, and a solve for each
+ * column that has some outside the pattern of L. */
+int chol2_inverse_entries(chol2_handle solver, double *values, const int64_t *rows, const int64_t *cols, int64_t count);
+
+/* Sets *nnz to the number of entries that chol2_selected_inverse gives. It is cheap. */
+int chol2_selected_inverse_nnz(chol2_handle solver, int64_t *nnz);
+
+/* Gives the lower triangle of the inverse on the pattern of A and the diagonal, in CSC
+ * form. col_ptr has length n+1; row_idx and values have length nnz. */
+int chol2_selected_inverse(chol2_handle solver, int64_t *col_ptr, int64_t n, int64_t *row_idx, double *values,
+                           int64_t nnz);
+
+/* ---- Saving ----
+ *
+ * What is saved can be loaded on any machine, by this and later versions, and in Go and
+ * Python too. It has the options, but for threads and memory_limit. */
+
+enum {
+    CHOL2_SAVED_FACTORS = 0, /* the matrix, its analysis and its factors */
+    CHOL2_SAVED_ANALYSIS = 1 /* the pattern and its analysis, which saved factors have too */
+};
+
+/* Saves to a file, which is replaced whole or not at all. */
+int chol2_save(chol2_handle solver, int what, const char *path);
+
+/* Saves to a buffer, and sets *size to the bytes that this takes. With a capacity of 0 it
+ * only sets *size. Any other that is too small gets CHOL2_INVALID, and also sets *size.
+ * After an error the buffer may have changed. */
+int chol2_save_to_memory(chol2_handle solver, int what, void *buffer, int64_t capacity, int64_t *size);
+
+/* Sets *solver to a new handle. options may be NULL; its nonzero fields replace those that
+ * were saved, but for those of the ordering, and signs must be NULL. Values for
+ * chol2_factorize are in the order of the pattern that was analyzed, or by columns of the
+ * lower triangle if the chol2 command saved it. Errors name entries from 0. */
+int chol2_load(const char *path, int what, const chol2_options *options, chol2_handle *solver);
+int chol2_load_from_memory(const void *buffer, int64_t size, int what, const chol2_options *options,
+                           chol2_handle *solver);
 
 /* ---- Singular matrices ---- */
 

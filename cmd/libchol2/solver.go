@@ -17,22 +17,7 @@ func go_analyze(c *C.caller, pattern, options C.address, solver *C.chol2_handle)
 		var a arguments
 		a.require(solver != nil, "solver is NULL")
 		given := readStruct[C.chol2_options](&a, "options", options)
-		opts := chol2.Options{
-			Ordering:       choose(&a, "options.ordering", given.ordering, orderings...),
-			Pivoting:       choose(&a, "options.pivoting", given.pivoting, pivotings...),
-			Threads:        toInt(given.threads),
-			MemoryLimit:    a.memoryLimit(given.memory_limit),
-			Factorizations: toInt(given.factorizations),
-			MaxRefinement:  toInt(given.max_refinement),
-			Consistent:     given.consistent != 0,
-			Tolerance:      float64(given.tolerance),
-			Threshold:      float64(given.threshold),
-			ZeroTolerance:  float64(given.zero_tolerance),
-			StaticDelta:    float64(given.static_delta),
-			PivotFloor:     float64(given.pivot_floor),
-			Delta:          float64(given.delta),
-			Reclaim:        host.Reclaim,
-		}
+		opts := a.solverOptions(given)
 		p, o := a.pattern("pattern", pattern, opts.MemoryLimit)
 		opts.Signs = optional[int8](&a, "options.signs", field(&given.signs), C.int64_t(o.n))
 		opts.Permutation = toInts(optional[int64](&a, "options.permutation", field(&given.permutation), C.int64_t(o.n)))
@@ -52,6 +37,26 @@ func go_analyze(c *C.caller, pattern, options C.address, solver *C.chol2_handle)
 		*solver = newHandle(c, o)
 		return nil
 	})
+}
+
+// solverOptions converts all but the arrays.
+func (a *arguments) solverOptions(given *C.chol2_options) chol2.Options {
+	return chol2.Options{
+		Ordering:       choose(a, "options.ordering", given.ordering, orderings...),
+		Pivoting:       choose(a, "options.pivoting", given.pivoting, pivotings...),
+		Threads:        toInt(given.threads),
+		MemoryLimit:    a.memoryLimit(given.memory_limit),
+		Factorizations: toInt(given.factorizations),
+		MaxRefinement:  toInt(given.max_refinement),
+		Consistent:     given.consistent != 0,
+		Tolerance:      float64(given.tolerance),
+		Threshold:      float64(given.threshold),
+		ZeroTolerance:  float64(given.zero_tolerance),
+		StaticDelta:    float64(given.static_delta),
+		PivotFloor:     float64(given.pivot_floor),
+		Delta:          float64(given.delta),
+		Reclaim:        host.Reclaim,
+	}
 }
 
 // withValues is withSolver for a call that takes one array of numbers.

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"strings"
 	"unsafe"
 
@@ -51,6 +52,9 @@ func detailsOf(err error) C.chol2_error {
 	if e, ok := errors.AsType[*chol2.MemoryError](err); ok {
 		return C.chol2_error{status: C.CHOL2_MEMORY, memory_need: C.int64_t(e.Need), memory_limit: C.int64_t(e.Limit)}
 	}
+	if _, ok := errors.AsType[*fs.PathError](err); ok && statusOf(err) == C.CHOL2_INVALID {
+		return C.chol2_error{status: C.CHOL2_IO}
+	}
 	return C.chol2_error{status: statusOf(err)}
 }
 
@@ -84,6 +88,8 @@ func statusOf(err error) C.int64_t {
 		return C.CHOL2_INACCURATE
 	case errors.Is(err, chol2.ErrSingular):
 		return C.CHOL2_SINGULAR
+	case errors.Is(err, chol2.ErrFormat):
+		return C.CHOL2_BAD_FILE
 	case errors.Is(err, chol2.ErrWrongInertia):
 		return C.CHOL2_WRONG_INERTIA
 	}

@@ -11,7 +11,7 @@
 static const chol2_pattern empty = {sizeof empty, .rows = E, .cols = E, .index_bytes = 4};
 static chol2_handle solver, split, convex, modified;
 
-enum { CALLS = 19 };
+enum { CALLS = 25 };
 
 static void *call(void *which)
 {
@@ -36,7 +36,13 @@ static void *call(void *which)
     case 15: OK(chol2_modified_add(modified, E, 0, E, E, E)); break;
     case 16: OK(chol2_modified_insert_row(modified, 0, E, E, 0)); break;
     case 17: OK(chol2_modified_solve(modified, E, E, 0, NULL)); break;
-    case 18:
+    case 18: OK(chol2_solve_sparse(solver, E, E, 0, E, E, 0)); break;
+    case 19: OK(chol2_inverse_diagonal(solver, E, 0)); break;
+    case 20: OK(chol2_inverse_entries(solver, E, E, E, 0)); break;
+    case 21: OK(chol2_selected_inverse(solver, col_ptr, 0, E, E, 0)); break;
+    case 22: OK(chol2_save_to_memory(solver, CHOL2_SAVED_FACTORS, E, 0, col_ptr)); break;
+    case 23: CHECK(chol2_load_from_memory(E, 0, CHOL2_SAVED_FACTORS, NULL, &made) == CHOL2_BAD_FILE); break;
+    case 24:
         OK(chol2_solve_qp(&(chol2_qp){sizeof(chol2_qp), 0, 0, 0, &empty, E, E, 0, &empty, E, E, E, E, E, E, &empty, E, E}, NULL,
                           &(chol2_qp_result){sizeof(chol2_qp_result), E, E, E, E}));
     }
