@@ -51,7 +51,7 @@ func (m *Modified) solveBordered(ctx context.Context, c *factors, x, b []float64
 			return SolveInfo{}, doubted, err
 		}
 		worst.Include(out)
-		m.overhead += float64(1+out.Steps)*m.border.InvertCost() + float64(2*out.Steps)*m.sizes(c).Pass()
+		m.overhead += m.border.SolveCost(m.sizes(c), out.Steps)
 	}
 	return infoOf(worst), answered, nil
 }

@@ -93,11 +93,7 @@ func (m *Modified) askBorder(ctx context.Context, question func(c *factors) (ver
 		return declined, nil
 	}
 	v = doubted
-	if cost := m.border.FactorCost(); cost > 0 {
-		m.overhead += cost
-	} else { // fresh factors would not have needed the border at all
-		m.overhead += m.sizes(c).Products() / 4
-	}
+	m.overhead += m.border.FactorCost()
 	sound, err := m.border.Factor(ctx)
 	if sound {
 		v, err = question(c)

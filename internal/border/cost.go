@@ -11,8 +11,8 @@ type Sizes struct {
 	Flops   float64
 }
 
-// Pass is the cost of a triangular solve.
-func (s Sizes) Pass() float64 { return s.L + 10*s.N }
+// pass is the cost of a triangular solve.
+func (s Sizes) pass() float64 { return s.L + 10*s.N }
 
 // Products is what refining and certifying cost more against a changed matrix, whose
 // entries are not laid out for the fast products.
@@ -53,10 +53,18 @@ func (b *Border) FactorCost() float64 {
 	return 1.5*float64(len(b.columns)-b.ready)*b.entries() + k*k*(k/3+10)
 }
 
-// InvertCost is what Invert costs beyond a solve with A.
-func (b *Border) InvertCost() float64 {
+// SolveCost is what a solve that took so many steps of refinement has cost beyond one
+// with fresh factors. Those need a step or two themselves. The products of the first
+// solve after a change do not count, since any change has them, however small the border.
+func (b *Border) SolveCost(s Sizes, steps int) float64 {
+	const usualSteps = 2
 	k := float64(len(b.columns))
-	return 3*b.entries() + k*(k+30) + 3*float64(b.order)
+	cost := float64(1+steps)*(3*b.entries()+k*(k+30)) + float64(2*max(steps-usualSteps, 0))*s.pass()
+	if b.inverse.solved {
+		cost += s.Products() / 2
+	}
+	b.inverse.solved = true
+	return cost
 }
 
 // Bytes estimates the memory that the border holds after Factor.

@@ -19,6 +19,7 @@ const leastPivot = 0x1p-20
 // inverse is what Factor leaves.
 type inverse struct {
 	current bool // whether it is of all the columns
+	solved  bool // whether SolveCost has counted a solve with it
 	engine  ldl.Engine
 	paths   *reach.Solver
 	pinv    []int32 // by row of A: the plan index
@@ -59,6 +60,7 @@ func (b *Border) Factor(ctx context.Context) (bool, error) {
 	if v.current = b.factorDense(); v.current {
 		b.locateRows()
 		v.facts.Forget()
+		v.solved = false
 	}
 	return v.current, nil
 }

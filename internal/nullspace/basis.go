@@ -7,7 +7,6 @@ import (
 
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/pages"
-	"github.com/diffchol/diffchol/internal/plan"
 )
 
 // Basis is an orthonormal basis Q of the null space of a matrix A. Its methods may be
@@ -22,15 +21,16 @@ type Basis struct {
 	norm    float64 // ‖A‖∞/unit²
 }
 
-// New returns the basis for the factors that e has of m, whose plan has no thin
-// columns. The vectors may take limit bytes.
+// New returns the basis for the factors that e has of m, by threshold pivoting. The
+// vectors may take limit bytes.
 func New(ctx context.Context, e ldl.Engine, m ldl.Matrix, limit int64) (*Basis, error) {
 	room := &budget{limit: limit}
-	vectors, err := findVectors(ctx, e, &m, room)
+	parent, front := treeOf(e.Factors())
+	vectors, err := findVectors(ctx, e, &m, parent, front, room)
 	if err != nil {
 		return nil, err
 	}
-	if err := orthonormalize(ctx, vectors, e.Factors().Plan, room); err != nil {
+	if err := orthonormalize(ctx, vectors, m.N(), parent, room); err != nil {
 		return nil, err
 	}
 	q := &Basis{vectors: vectors, matrix: m}
@@ -41,21 +41,20 @@ func New(ctx context.Context, e ldl.Engine, m ldl.Matrix, limit int64) (*Basis, 
 
 // orthonormalize is modified Gram–Schmidt on vectors in postorder. A vector overlaps
 // only those of its own subtree, which come just before it, and stays in that subtree.
-func orthonormalize(ctx context.Context, vectors []vector, p *plan.Plan, room *budget) error {
-	leftmost := make([]int32, len(p.Fronts)) // by front: the first of its subtree
-	for i, front := range p.Fronts {
-		leftmost[i] = int32(i)
-		for c := front.Child; c >= 0; c = p.Fronts[c].Sibling {
-			leftmost[i] = min(leftmost[i], leftmost[c])
+func orthonormalize(ctx context.Context, vectors []vector, n int, parent []int32, room *budget) error {
+	descendants := make([]int32, len(parent)) // by front
+	for i, p := range parent {
+		if p >= 0 {
+			descendants[p] += descendants[i] + 1
 		}
 	}
-	w := accumulator{x: make([]float64, p.N), listed: make([]bool, p.N)}
+	w := accumulator{x: make([]float64, n), listed: make([]bool, n)}
 	for k := range vectors {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		v, first := &vectors[k], k
-		for first > 0 && vectors[first-1].front >= leftmost[v.front] {
+		for first > 0 && vectors[first-1].front >= v.front-descendants[v.front] {
 			first--
 		}
 		before := len(v.index)

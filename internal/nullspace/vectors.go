@@ -34,9 +34,10 @@ type finder struct {
 	engine ldl.Engine
 	matrix *ldl.Matrix
 
-	front []int32   // by plan index: the front that eliminated it
-	zeros [][]int32 // by front: its zero pivots
-	above []int     // by front: the zero pivots of its ancestors
+	parent []int32   // by front
+	front  []int32   // by plan index: the front that eliminated it
+	zeros  [][]int32 // by front: its zero pivots
+	above  []int     // by front: the zero pivots of its ancestors
 
 	x, r, size, low []float64 // scratch, by original index
 	budget          *budget
@@ -60,10 +61,10 @@ type layer struct {
 }
 
 // findVectors returns a null vector for each zero pivot, in the postorder of the fronts.
-func findVectors(ctx context.Context, e ldl.Engine, m *ldl.Matrix, room *budget) ([]vector, error) {
+func findVectors(ctx context.Context, e ldl.Engine, m *ldl.Matrix, parent, front []int32, room *budget) ([]vector, error) {
 	n := m.N()
 	f := &finder{
-		Factors: e.Factors(), engine: e, matrix: m, budget: room,
+		Factors: e.Factors(), engine: e, matrix: m, budget: room, parent: parent, front: front,
 		x: make([]float64, n), r: make([]float64, n), size: make([]float64, n), low: make([]float64, n),
 	}
 	depth := f.locate()
@@ -87,22 +88,33 @@ func findVectors(ctx context.Context, e ldl.Engine, m *ldl.Matrix, room *budget)
 	return f.vectors, nil
 }
 
+// treeOf returns the parent of each front, in postorder, and by plan index the front
+// that eliminated each column. Factors that lie in other processes do not show where
+// delayed columns went, and are taken as one front.
+func treeOf(f *ldl.Factors) (parent, front []int32) {
+	front = make([]int32, f.Plan.N)
+	if len(f.Pivoted) == 0 {
+		return []int32{-1}, front
+	}
+	for i, pivoted := range f.Pivoted {
+		parent = append(parent, f.Plan.Fronts[i].Parent)
+		for _, j := range pivoted.Columns[:pivoted.L.Cols] {
+			front[j] = int32(i)
+		}
+	}
+	return parent, front
+}
+
 // locate finds the zero pivots in the tree, and returns the number of layers.
 func (f *finder) locate() (depth int) {
-	fronts := f.Plan.Fronts
-	f.front, f.zeros, f.above = make([]int32, f.Plan.N), make([][]int32, len(fronts)), make([]int, len(fronts))
-	for i, front := range slices.Backward(fronts) {
-		l, columns := f.PanelOf(int32(i))
-		for k := range int32(l.Cols) {
-			j := front.Col + k
-			if columns != nil {
-				j = columns[k]
-			}
-			if f.front[j] = int32(i); f.IsZero(int(j)) {
-				f.zeros[i] = append(f.zeros[i], j)
-			}
+	f.zeros, f.above = make([][]int32, len(f.parent)), make([]int, len(f.parent))
+	for j, i := range f.front {
+		if f.IsZero(j) {
+			f.zeros[i] = append(f.zeros[i], int32(j))
 		}
-		if p := front.Parent; p >= 0 {
+	}
+	for i, p := range slices.Backward(f.parent) {
+		if p >= 0 {
 			f.above[i] = f.above[p] + len(f.zeros[p])
 		}
 		depth = max(depth, f.above[i]+len(f.zeros[i]))
@@ -113,10 +125,10 @@ func (f *finder) locate() (depth int) {
 // start sets y to 1 at the pivots of the given layer.
 func (f *finder) start(l *layer, number int) {
 	clear(l.y)
-	for i, front := range slices.Backward(f.Plan.Fronts) {
+	for i, parent := range slices.Backward(f.parent) {
 		switch k := number - f.above[i]; {
 		case k < 0:
-			l.owner[i] = l.owner[front.Parent]
+			l.owner[i] = l.owner[parent]
 		case k < len(f.zeros[i]):
 			l.owner[i], l.y[f.zeros[i][k]] = int32(i), 1
 		default:
