@@ -1,8 +1,10 @@
-/* For scripts/bench-ipopt: "driver SOLVER FILE.nl SECONDS" has Ipopt solve an AMPL
+/* For scripts/bench-ipopt: "driver SOLVER FILE.nl SECONDS SEED" has Ipopt solve an AMPL
  * model, and prints its status, its iterations, the objective and the CPU seconds
- * spent in Ipopt, the model's evaluations included. */
+ * spent in Ipopt, the model's evaluations included. A seed other than 0 moves the
+ * start by about 1e-12, to show what depends on rounding. */
 #include <IpStdCInterface.h>
 #include <asl.h>
+#include <math.h>
 #include <time.h>
 
 /* The macros of asl.h read a variable named asl. */
@@ -98,8 +100,8 @@ static double *zeros(int count) { return calloc(count + 1, sizeof(double)); }
 
 int main(int argc, char **argv)
 {
-    if (argc != 4) {
-        fprintf(stderr, "usage: driver SOLVER FILE.nl SECONDS\n");
+    if (argc != 5) {
+        fprintf(stderr, "usage: driver SOLVER FILE.nl SECONDS SEED\n");
         return 2;
     }
     ASL *asl = ASL_alloc(ASL_read_pfgh);
@@ -108,6 +110,10 @@ int main(int argc, char **argv)
     double *row_lower = LUrhs = zeros(n_con), *row_upper = Urhsx = zeros(n_con);
     pfgh_read(body, ASL_findgroups);
     model m = {asl, n_obj > 0 && objtype[0] ? -1 : 1, zeros(n_obj), zeros(n_con), 0};
+    int seed = atoi(argv[4]);
+    srand48(seed);
+    for (int i = 0; seed != 0 && i < n_var; i++)
+        x[i] += 1e-12 * (1 + fabs(x[i])) * (2 * drand48() - 1);
     if (n_con == 0)
         row_lower = row_upper = NULL;
 
