@@ -4,6 +4,9 @@ package main
 import "C"
 
 import (
+	"math"
+	"time"
+
 	"github.com/diffchol/diffchol/cmd/internal/host"
 	"github.com/diffchol/diffchol/qp"
 )
@@ -34,7 +37,7 @@ func go_solve_qp(c *C.caller, problem, options, result C.address) C.int {
 		copy(ray, r.Ray)
 		out.ray_length = C.int64_t(len(r.Ray))
 		out.status = number(r.Status, []qp.Status{qp.Limit, qp.Optimal, qp.Local, qp.Infeasible, qp.Unbounded})
-		out.iterations, out.objective = C.int64_t(r.Iterations), C.double(r.Objective)
+		out.iterations, out.objective, out.timed_out = C.int64_t(r.Iterations), C.double(r.Objective), C.int64_t(flag(r.TimedOut))
 		out.primal_residual, out.dual_residual, out.gap = C.double(r.Residuals.Primal), C.double(r.Residuals.Dual), C.double(r.Residuals.Gap)
 		writeStruct(dst, out)
 		return nil
@@ -42,8 +45,9 @@ func go_solve_qp(c *C.caller, problem, options, result C.address) C.int {
 }
 
 func (a *arguments) qpOptions(options C.address) *qp.Options {
+	const longest = 1e9 // seconds, within the range of a Duration
 	given := readStruct[C.chol2_qp_options](a, "options", options)
-	a.require(given.time_limit == 0, "options.time_limit is %g, but must be 0", given.time_limit)
+	a.require(given.time_limit >= 0, "options.time_limit is %g", given.time_limit)
 	return &qp.Options{
 		Tolerance:     float64(given.tolerance),
 		MaxIterations: toInt(given.max_iterations),
@@ -53,5 +57,7 @@ func (a *arguments) qpOptions(options C.address) *qp.Options {
 		Ordering:      choose(a, "options.ordering", given.ordering, orderings...),
 		Threads:       toInt(given.threads),
 		MemoryLimit:   a.memoryLimit(given.memory_limit),
+		TimeLimit:     time.Duration(math.Ceil(min(float64(given.time_limit), longest) * float64(time.Second))),
+		Reclaim:       host.Reclaim,
 	}
 }

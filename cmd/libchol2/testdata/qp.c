@@ -42,6 +42,30 @@ static void test_convex(void)
     CHECK(r.status == CHOL2_QP_UNBOUNDED && r.ray_length == 2 && ray[0] > 0);
 }
 
+static void test_start(void)
+{
+    /* Every corner of the box is a local maximum of x0^2 + x1^2. */
+    chol2_qp p = {sizeof p, 2, .maximize = 1, &identity, (double[]){2, 2}, .lower = (double[]){-1, -1}, (double[]){1, 1}};
+    for (double sign = -1; sign <= 1; sign += 2) {
+        p.start = (double[]){0.9 * sign, -0.9 * sign};
+        OK(chol2_solve_qp(&p, NULL, &r));
+        CHECK(r.status == CHOL2_QP_LOCAL && about(x[0], sign) && about(x[1], -sign));
+    }
+    OK(chol2_solve_qp(&p, &(chol2_qp_options){sizeof(chol2_qp_options), .starts = 100000, .time_limit = 0.01}, &r));
+    CHECK(r.timed_out);
+}
+
+static void test_quadratic_row(void)
+{
+    /* Minimize x0 + x1 subject to x0^2 + x1^2 <= 2. */
+    chol2_qp p = {sizeof p, 2, 1, .linear = (double[]){1, 1}, .row_upper = (double[]){2},
+                  .quadratic = &identity, (double[]){1, 1}, (int64_t[]){0, 0}};
+    OK(chol2_solve_qp(&p, NULL, &r));
+    CHECK(r.status == CHOL2_QP_OPTIMAL && about(x[0], -1) && about(x[1], -1));
+    p.quadratic_rows = (int64_t[]){0, 1};
+    CHECK(chol2_solve_qp(&p, NULL, &r) == CHOL2_INVALID);
+}
+
 static void test_refusals(void)
 {
     chol2_qp p;
@@ -65,6 +89,8 @@ static void test_refusals(void)
 int main(void)
 {
     test_convex();
+    test_start();
+    test_quadratic_row();
     test_refusals();
     return 0;
 }
