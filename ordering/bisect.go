@@ -128,7 +128,7 @@ func (b *bisector) multilevel(ctx context.Context, backward bool) error {
 func (b *bisector) sweep(g *level, root int32, c *cut) int32 {
 	n := g.Order()
 	c.side, b.queue = resize(c.side, n), resize(b.queue, n+1)
-	side, queue := c.side, b.queue
+	side, queue, weight := c.side, b.queue, g.weight[:n]
 	pages.Fill(side, right)
 	side[root], queue[0] = left, root
 	now := balance{0, g.total - g.weight[root], g.weight[root]}
@@ -142,11 +142,14 @@ func (b *bisector) sweep(g *level, root int32, c *cut) int32 {
 			isNew := int32(side[u]) // right is 1 and left is 0
 			side[u], queue[tail] = left, u
 			tail += int(isNew)
-			reached += isNew * g.weight[u]
+			reached += isNew * weight[u]
 		}
 		now[left] += g.weight[v]
 		now[right] -= reached
 		now[separator] += reached - g.weight[v]
+		if !now.mayBeat(bestCost) {
+			continue
+		}
 		if cost := now.cost(); cost < bestCost {
 			c.weight, bestCost, bestHead, bestTail = now, cost, head, tail
 		}

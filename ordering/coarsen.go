@@ -70,7 +70,7 @@ func (c *coarsener) coarsen(g, next *level) {
 // Vertices choose in the order of their numbers. That is breadth first, so it
 // leaves few unmatched and stays in the cache.
 func (c *coarsener) matchHeavyEdges(g *level, limit int32) (pairs int) {
-	mate, weight := c.mate, g.weight
+	mate, weight, edgeWeight := c.mate, g.weight[:len(c.mate)], c.edgeWeight
 	for v := range int32(g.Order()) {
 		if c.backward {
 			v = int32(g.Order()) - 1 - v
@@ -84,11 +84,11 @@ func (c *coarsener) matchHeavyEdges(g *level, limit int32) (pairs int) {
 			if mate[u] != none || weight[u] > room {
 				continue
 			}
-			if len(c.edgeWeight) == 0 {
+			if len(edgeWeight) == 0 {
 				best = u
 				break
 			}
-			s, w := float32(c.edgeWeight[first+k]), float32(weight[u])
+			s, w := float32(edgeWeight[first+k]), float32(weight[u])
 			if s*s*bestWeight > bestSquare*w {
 				best, bestSquare, bestWeight = u, s*s, w
 			}
@@ -121,44 +121,45 @@ func (c *coarsener) matchSiblings(g *level, limit int32) {
 
 // contract fills in the lists and weights of next.
 func (c *coarsener) contract(g, next *level) {
-	adj, coarse := next.adj, g.coarse
-	strength := resize(c.spare, len(adj))
 	c.place = resize(c.place, next.Order())
-	place := c.place
-	pages.Fill(place, none) // any place before the current list means not in it
-	at := int32(0)
+	pages.Fill(c.place, none) // any place before the current list means not in it
+	if len(c.edgeWeight) == 0 {
+		c.edgeWeight = resize(c.edgeWeight, len(g.adj))
+		pages.Fill(c.edgeWeight, 1)
+	}
+	c.spare = resize(c.spare, len(next.adj))
+	// A pair's own edges go to a last place, which no list reaches.
+	unused, at := int32(len(next.adj)-1), int32(0)
 	for v, mate := range c.mate {
 		if int(mate) < v {
 			continue
 		}
-		self, start, weight := coarse[v], at, int32(0)
-		for member := int32(v); ; member = mate {
-			weight += g.weight[member]
-			first := int(g.ptr[member])
-			for k, u := range g.Neighbours(member) {
-				u = coarse[u]
-				if u == self {
-					continue
-				}
-				s := int32(1)
-				if len(c.edgeWeight) > 0 {
-					s = c.edgeWeight[first+k]
-				}
-				// Branch-free: about half the entries are new, unpredictably.
-				p := place[u]
-				isNew := (p - start) >> 31
-				p ^= (p ^ at) & isNew
-				adj[at], strength[at] = u, 0
-				strength[p] += s
-				place[u] = p
-				at -= isNew
-			}
-			if member == mate {
-				break
-			}
+		self, start, weight := g.coarse[v], at, g.weight[v]
+		c.place[self] = unused
+		at = c.list(g, next, int32(v), start, at)
+		if int(mate) != v {
+			at, weight = c.list(g, next, mate, start, at), weight+g.weight[mate]
 		}
-		next.ptr[self+1], next.weight[self] = at, weight
+		c.place[self], next.ptr[self+1], next.weight[self] = none, at, weight
 	}
-	next.adj, next.total = adj[:at], g.total
-	c.edgeWeight, c.spare = strength[:at], c.edgeWeight
+	next.adj, next.total = next.adj[:at], g.total
+	c.edgeWeight, c.spare = c.spare[:at], c.edgeWeight
+}
+
+// list adds the edges of v to the list next.adj[start:at], and returns its new end. It
+// does not branch: about half the entries are new, unpredictably.
+func (c *coarsener) list(g, next *level, v, start, at int32) int32 {
+	from, to := g.ptr[v], g.ptr[v+1]
+	adj, coarse, place, weights := next.adj, g.coarse, c.place, c.edgeWeight[from:to]
+	strength := c.spare[:len(adj)]
+	for k, u := range g.adj[from:to] {
+		u = coarse[u]
+		p := place[u]
+		isNew := (p - start) >> 31
+		p ^= (p ^ at) & isNew
+		adj[at], strength[at], place[u] = u, 0, p
+		strength[p] += weights[k]
+		at -= isNew
+	}
+	return at
 }

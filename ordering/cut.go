@@ -36,6 +36,13 @@ func (b *balance) cost() float64 {
 	return float64(b[separator]) * (l + r) / (l * r)
 }
 
+// mayBeat is false for most cuts that cost no less than the given one, and spares
+// them the division.
+func (b *balance) mayBeat(cost float64) bool {
+	l, r := float64(b[left]), float64(b[right])
+	return float64(b[separator])*(l+r) <= cost*l*r
+}
+
 // takeIfBetter exchanges c with other if that is the better cut.
 func (c *cut) takeIfBetter(other *cut) {
 	if other.weight.cost() < c.weight.cost() {

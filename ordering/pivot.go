@@ -59,14 +59,14 @@ func (q *quotient) formElement(p int32) []int32 {
 
 // gather adds to L_p the variables of list that it lacks.
 func (q *quotient) gather(lp, list []int32, pivot *node) []int32 {
-	nodes, stamp := q.nodes, q.stamp
+	nodes, stamp, degree := q.nodes, q.stamp, pivot.degree
 	for _, i := range list {
 		x := &nodes[i]
 		if x.weight == 0 || x.mark == stamp {
 			continue
 		}
 		x.mark = stamp
-		pivot.degree += x.weight
+		degree += x.weight
 		if x.elements == asleep {
 			q.sleepers = append(q.sleepers, i)
 			continue
@@ -75,6 +75,7 @@ func (q *quotient) gather(lp, list []int32, pivot *node) []int32 {
 		lp[len(lp)-1] = i
 		q.unlink(x)
 	}
+	pivot.degree = degree
 	return lp
 }
 

@@ -68,6 +68,9 @@ func (r *refiner) push(g *level, c *cut, to uint8) bool {
 				r.pull(g, side, u)
 			}
 		}
+		if !now.mayBeat(bestCost) {
+			continue
+		}
 		if cost := now.cost(); cost < bestCost {
 			c.weight, bestCost, kept, idle = now, cost, len(r.log), -1
 		}
@@ -146,7 +149,7 @@ func (q *bucketQueue) reset(meanWeight int32) {
 }
 
 func (q *bucketQueue) push(v, loss int32) {
-	b := min(max(loss>>q.shift+bucketCount/8, 0), bucketCount-1)
+	b := min(max(loss>>(q.shift&31)+bucketCount/8, 0), bucketCount-1)
 	q.entries = append(q.entries, queueEntry{v, q.head[b]})
 	q.head[b] = int32(len(q.entries) - 1)
 	q.low, q.high = min(q.low, b), max(q.high, b)
