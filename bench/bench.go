@@ -20,7 +20,8 @@ type Solver interface {
 	// Load gives the system for the tasks that follow. All the matrices of one
 	// measurement share a pattern. a and b may change just before the next Load.
 	Load(ctx context.Context, a *csc.Symmetric, b []float64) error
-	// Do performs a task. The first is a [Start].
+	// Do performs a task. The first is a [Start]. A solver that has no setting for
+	// a [Single] returns errors.ErrUnsupported, and its starts count instead.
 	Do(ctx context.Context, task Task) (Seconds, error)
 	// Solution sets x to the result of the last solve.
 	Solution(ctx context.Context, x []float64) error
@@ -93,6 +94,7 @@ type Options struct {
 	// refactorizations are repeated more often, and slow tasks less.
 	Repeats int
 	// Rival has the best times of other solvers. A task that takes twice as long as
-	// the rival's is not repeated.
+	// the rival's is not repeated, and no steps are timed if a refactorization takes
+	// twice as long as the rival's step.
 	Rival Times
 }

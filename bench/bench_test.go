@@ -92,7 +92,7 @@ func TestWrongStepsShow(t *testing.T) {
 
 func TestFarBehindIsNotRepeated(t *testing.T) {
 	s := newSpy(false)
-	if _, err := Measure(t.Context(), model.Grid2D(3, 0), s, &Options{Rival: Times{Step: 1e-4, Single: 1e-4, Total: 1e-4}}); err != nil {
+	if _, err := Measure(t.Context(), model.Grid2D(3, 0), s, &Options{Rival: Times{Step: 6e-4, Single: 1e-4, Total: 1e-4}}); err != nil {
 		t.Fatal(err)
 	}
 	if s.tasks[Start] != 1 || s.tasks[Single] != 1 || s.tasks[Step] != manySteps {

@@ -3,6 +3,7 @@ package bench
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -54,7 +55,10 @@ func Measure(ctx context.Context, a *csc.Symmetric, solver Solver, opts *Options
 		return m.Result, err
 	}
 	for _, stage := range []func(context.Context) error{m.start, m.verify, m.refactor, m.verify, m.describe, m.rounds, m.singles} {
-		if err := cmp.Or(ctx.Err(), stage(ctx)); err != nil || math.IsInf(m.BackwardError, 1) {
+		if err := ctx.Err(); err != nil {
+			return m.Result, err
+		}
+		if err := stage(ctx); err != nil || math.IsInf(m.BackwardError, 1) {
 			return m.Result, err
 		}
 	}
@@ -115,12 +119,12 @@ func (m *measurement) rounds(ctx context.Context) (err error) {
 	}
 	rival := &m.options.Rival
 	for done := 1; ; done++ {
-		if done == 1 || contends(m.Step, rival.Step) {
+		if contends(cmp.Or(m.Step, m.Factor), rival.Step) {
 			if err := m.stepThrough(ctx, done == 1); err != nil {
 				return err
 			}
 		}
-		if !m.affords(done, m.Total) || !contends(m.Step, rival.Step) && !contends(m.Total, rival.Total) {
+		if !m.affords(done, m.Total) || !contends(cmp.Or(m.Step, m.Factor), rival.Step) && !contends(m.Total, rival.Total) {
 			return nil
 		}
 		if err := m.start(ctx); err != nil {
@@ -163,6 +167,10 @@ func (m *measurement) singles(ctx context.Context) error {
 	}
 	for done := 0; done == 0 || m.affords(done, m.Single) && contends(m.Single, m.options.Rival.Single); done++ {
 		t, err := m.solver.Do(ctx, Single)
+		if errors.Is(err, errors.ErrUnsupported) {
+			m.Single = m.Total
+			return nil
+		}
 		if err != nil {
 			return err
 		}

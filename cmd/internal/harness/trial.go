@@ -116,6 +116,9 @@ func (t *trial) Load(ctx context.Context, a *csc.Symmetric, b []float64) (err er
 }
 
 func (t *trial) Do(ctx context.Context, task bench.Task) (bench.Seconds, error) {
+	if task == bench.Single && t.solver.Name != Own {
+		return bench.Seconds{}, errors.ErrUnsupported
+	}
 	var cutoffs []float64
 	if quickest := Best(t.ahead, TotalTime); quickest != nil && !t.started {
 		// By these times the peer has also lost on the total.

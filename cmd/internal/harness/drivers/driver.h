@@ -182,7 +182,7 @@ int main(int argc, char **argv)
     char request[16];
     while (scanf("%15s", request) == 1) {
         seconds t = {0};
-        int fresh = !strcmp(request, "start") || !strcmp(request, "single"), step = !strcmp(request, "step");
+        int fresh = !strcmp(request, "start"), step = !strcmp(request, "step");
         if (fresh || step || !strcmp(request, "refactor")) {
             t = perform(fresh, step);
         } else if (!strcmp(request, "reload")) {
