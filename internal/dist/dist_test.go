@@ -40,7 +40,7 @@ func (j job) run(t *testing.T, opts chol2.Options, body func(*dist.Lead, *chol2.
 	if j.maxMessage == 0 {
 		j.maxMessage = 1 << 30
 	}
-	must(t, standin.Run(j.ranks, j.maxMessage, func(comm dist.Comm) {
+	must(t, standin.Run(j.ranks, j.maxMessage, func(comm dist.System) {
 		own := j.opts
 		own.MemoryLimit = j.limits[comm.Rank()]
 		node, lead := dist.Join(comm, own)
@@ -210,10 +210,10 @@ func TestEngineOnGroups(t *testing.T) {
 	a := testutil.Sparse(rng, 200, 12, 0.2)
 	opts := chol2.Options{Pivoting: chol2.PivotThreshold, Threshold: 0.5}
 	fine(5, 8).run(t, opts, func(lead *dist.Lead, opts *chol2.Options) {
-		_, err := chol2.Factorize(t.Context(), sparseOf(t, a), opts)
-		must(t, err)
+		policy := newFactorization(t, sparseOf(t, a), opts)
 		engine, err := lead.Engine()
 		must(t, err)
+		must(t, policy.Factorize(t.Context(), sparseOf(t, a)))
 		f := engine.Factors()
 		var b, group [][]float64
 		for i := range 3 {

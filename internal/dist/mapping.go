@@ -39,25 +39,28 @@ type mapping struct {
 	tuning Tuning
 	owner  []int32 // by front: its rank, or −1 if it is shared
 	shared map[int32]*layout
-	order  []int32 // the shared fronts, in postorder
+	order  []int32 // the shared fronts: those of smaller groups first, then in postorder
 
-	work []float64 // by front: the cycles of its subtree
+	work    []float64 // by front: the cycles of its subtree
+	entries []int64   // by front: the values in the panels of its subtree
 }
 
 func newMapping(p *plan.Plan, ranks int, tuning Tuning) *mapping {
 	n := len(p.Fronts)
 	m := &mapping{
 		plan: p, ranks: ranks, tuning: tuning, owner: make([]int32, n), shared: map[int32]*layout{},
-		work: make([]float64, n),
+		work: make([]float64, n), entries: make([]int64, n),
 	}
 	var roots []int32
 	for i := range int32(n) {
 		f := &p.Fronts[i]
 		m.work[i] += f.Cost()
+		m.entries[i] += dense.PanelSize(int(f.Pivots), f.Strips())
 		if m.owner[i] = -1; f.Parent < 0 {
 			roots = append(roots, i)
 		} else {
 			m.work[f.Parent] += m.work[i]
+			m.entries[f.Parent] += m.entries[i]
 		}
 	}
 	m.divide(roots, 0, ranks)
@@ -68,7 +71,9 @@ func newMapping(p *plan.Plan, ranks int, tuning Tuning) *mapping {
 			m.owner[i] = m.owner[p.Fronts[i].Parent]
 		}
 	}
-	slices.Reverse(m.order)
+	slices.SortFunc(m.order, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(m.shared[a].Ranks, m.shared[b].Ranks), cmp.Compare(a, b))
+	})
 	m.chooseStarts()
 	return m
 }
@@ -85,8 +90,18 @@ func (m *mapping) divide(roots []int32, first, ranks int) {
 	for _, i := range shared {
 		m.shared[i] = m.layoutOf(i, first, ranks)
 	}
+	if m.entriesEach(&halves[1]) < m.entriesEach(&halves[0]) { // the lead has most else to hold
+		halves[0], halves[1] = halves[1], halves[0]
+	}
 	m.divide(halves[0].roots, first, halves[0].ranks)
 	m.divide(halves[1].roots, first+halves[0].ranks, halves[1].ranks)
+}
+
+func (m *mapping) entriesEach(h *half) (entries int64) {
+	for _, i := range h.roots {
+		entries += m.entries[i]
+	}
+	return entries / int64(h.ranks)
 }
 
 // half is some subtrees, and the ranks that are to factor them.

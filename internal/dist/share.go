@@ -11,7 +11,7 @@ import (
 // columns of its subtrees, and then the pivots of the shared fronts that it works on.
 type share struct {
 	Part   *plan.Plan
-	Fronts []sharedFront // in postorder
+	Fronts []sharedFront // in the order of their elimination
 
 	// The plan indices of the columns that it owns: those of its subtrees, and then
 	// those of its blocks.
@@ -49,6 +49,7 @@ func (m *mapping) shareOf(rank int, index []int32) *share {
 		}
 	}
 	var own, shared []int32
+	sharedPlace := map[int32]int32{} // by front: its place in shared + 1
 	for i, owner := range m.owner {
 		if f := &p.Fronts[i]; int(owner) == rank {
 			number(f)
@@ -59,6 +60,7 @@ func (m *mapping) shareOf(rank int, index []int32) *share {
 		if m.shared[i].has(rank) {
 			number(&p.Fronts[i])
 			shared = append(shared, i)
+			sharedPlace[i] = int32(len(shared))
 		}
 	}
 	s.Part = p.Part(own, index, int(n))
@@ -66,7 +68,7 @@ func (m *mapping) shareOf(rank int, index []int32) *share {
 		f, l := &p.Fronts[i], m.shared[i]
 		children, fronts := m.childrenOf(i)
 		for k, c := range fronts {
-			children[k].Shared, children[k].Root = placeIn(shared, c), placeIn(own, c)
+			children[k].Shared, children[k].Root = sharedPlace[c]-1, placeIn(own, c)
 		}
 		rows := slices.Clone(p.Rows[f.RowAt:][:f.Rows])
 		for k, row := range rows {

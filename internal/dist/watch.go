@@ -66,7 +66,7 @@ type watch struct {
 
 // begin returns a context that ends with the first failure.
 func (t *watch) begin(ctx context.Context, w *worker) context.Context {
-	*t = watch{w: w, looked: time.Now(), outcomes: make([]outcome, w.size)}
+	*t = watch{w: w, outcomes: make([]outcome, w.size)}
 	t.ctx, t.cancel = context.WithCancel(ctx)
 	if w.me != lead {
 		t.incoming = []transfer{w.startReceive(lead, tagOutcome, rawOne(&t.succeeded))}
@@ -76,6 +76,7 @@ func (t *watch) begin(ctx context.Context, w *worker) context.Context {
 		}
 	}
 	w.waiting = t.poll
+	t.poll()
 	return t.ctx
 }
 

@@ -31,7 +31,7 @@ type request struct {
 
 // Run calls body for each rank, side by side, with messages of at most maxMessage
 // bytes. It returns an error if any send or receive is left unmatched.
-func Run(ranks, maxMessage int, body func(dist.Comm)) error {
+func Run(ranks, maxMessage int, body func(dist.System)) error {
 	w := &world{size: ranks, maxMessage: maxMessage, sends: map[route][]*request{}, receives: map[route][]*request{}}
 	var wg sync.WaitGroup
 	for rank := range ranks {
@@ -46,6 +46,8 @@ func Run(ranks, maxMessage int, body func(dist.Comm)) error {
 
 func (c comm) Rank() int       { return c.rank }
 func (c comm) Size() int       { return c.size }
+func (comm) Threads() int      { return 1 }
+func (comm) Close()            {}
 func (c comm) MaxMessage() int { return c.maxMessage }
 
 func (c comm) Send(to, tag int, data []byte) dist.Request {
