@@ -9,6 +9,7 @@ import (
 
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/testutil"
+	"github.com/diffchol/diffchol/internal/testutil/corpus"
 )
 
 var allPivoting = []Pivoting{PivotAuto, PivotStatic, PivotThreshold}
@@ -76,30 +77,7 @@ func checkSolves(t *testing.T, f *Factorization, a testutil.Symmetric, want []fl
 	}
 }
 
-// sparseBackwardError sums with compensation, since rows may be very long.
-func sparseBackwardError(a *csc.Symmetric, x, b []float64) float64 {
-	colPtr, rowIdx, values := a.Raw()
-	r, low, rowSum := slices.Clone(b), make([]float64, len(b)), make([]float64, len(b))
-	subtract := func(i, j int, v float64) {
-		term := -v * x[j]
-		sum := r[i] + term
-		part := sum - r[i]
-		low[i] += (r[i] - (sum - part)) + (term - part)
-		r[i], rowSum[i] = sum, rowSum[i]+math.Abs(v)
-	}
-	for j := range b {
-		for e := colPtr[j]; e < colPtr[j+1]; e++ {
-			if subtract(int(rowIdx[e]), j, values[e]); int(rowIdx[e]) != j {
-				subtract(j, int(rowIdx[e]), values[e])
-			}
-		}
-	}
-	var normR, normX, normB float64
-	for i := range b {
-		normR, normX, normB = max(normR, math.Abs(r[i]+low[i])), max(normX, math.Abs(x[i])), max(normB, math.Abs(b[i]))
-	}
-	return normR / (slices.Max(rowSum)*normX + normB)
-}
+var sparseBackwardError = corpus.BackwardError
 
 func timesOnes(a *csc.Symmetric) []float64 {
 	b := make([]float64, a.SymmetricDim())

@@ -2,7 +2,6 @@ package mpi
 
 import (
 	"flag"
-	"math"
 	"slices"
 	"strconv"
 	"testing"
@@ -48,29 +47,13 @@ func TestCorpus(t *testing.T) {
 					}
 				}
 				if rank == 0 {
-					checkResidual(t, a, x, b)
+					if e := corpus.BackwardError(a, x, b); !(e <= 1e-14) {
+						t.Errorf("the backward error is %g", e)
+					}
 					checkInertia(t, a, in, row["negative"])
 				}
 			})
 		})
-	}
-}
-
-func checkResidual(t *testing.T, a *csc.Symmetric, x, b []float64) {
-	r, sums := make([]float64, len(b)), make([]float64, len(b))
-	ok(t, a.MulVec(r, x))
-	colPtr, rowIdx, values := a.Raw()
-	var residual, size, given float64
-	for j := range b {
-		for e := colPtr[j]; e < colPtr[j+1]; e++ {
-			if sums[j] += math.Abs(values[e]); int(rowIdx[e]) != j {
-				sums[rowIdx[e]] += math.Abs(values[e])
-			}
-		}
-		residual, size, given = max(residual, math.Abs(b[j]-r[j])), max(size, math.Abs(x[j])), max(given, math.Abs(b[j]))
-	}
-	if e := residual / (slices.Max(sums)*size + given); !(e <= 1e-14) {
-		t.Errorf("the backward error is %g", e)
 	}
 }
 
