@@ -15,9 +15,9 @@ import (
 )
 
 type analyzeFlags struct {
-	matrix matrixFlags
-	out    string
-	ranks  int
+	orderFlags
+	out   string
+	ranks int
 }
 
 func (a *app) analyzeCommand() *cobra.Command {
@@ -33,10 +33,13 @@ memory of the factorization, without computing it. Delayed pivots add to these.`
 	}
 	cmd.Flags().StringVarP(&f.out, "out", "o", "", "write perm.mtx to the directory `DIR`")
 	cmd.Flags().IntVar(&f.ranks, "ranks", 0, "predict for chol2mpi on `P` ranks, each with --threads (default 1)")
-	f.matrix.register(cmd)
+	f.register(cmd)
 	return a.command(cmd, func(ctx context.Context, path string) (result, error) {
 		if cmd.Flags().Changed("ranks") && (f.ranks < 1 || f.ranks > maxRanks) {
 			return nil, usageError(cmd, fmt.Errorf("--ranks must be from 1 to %d", maxRanks))
+		}
+		if err := f.check(path); err != nil {
+			return nil, usageError(cmd, err)
 		}
 		return a.analyze(ctx, path, &f)
 	})
@@ -44,14 +47,14 @@ memory of the factorization, without computing it. Delayed pivots add to these.`
 
 type analyzeResult struct {
 	matrixInfo
-	Ordering    chol2.Ordering `json:"ordering"`
-	NNZL        int64          `json:"nnz_l"`
-	NNZL1       int64          `json:"nnz_l1"`
-	NNZL2       int64          `json:"nnz_l2"`
-	Flops       number         `json:"flops"`
-	Memory      sysmem.Size    `json:"memory_bytes"`
-	Fits        bool           `json:"fits_memory"`
-	AnalyzeTime seconds        `json:"analyze_s"`
+	Ordering    string      `json:"ordering"`
+	NNZL        int64       `json:"nnz_l"`
+	NNZL1       int64       `json:"nnz_l1"`
+	NNZL2       int64       `json:"nnz_l2"`
+	Flops       number      `json:"flops"`
+	Memory      sysmem.Size `json:"memory_bytes"`
+	Fits        bool        `json:"fits_memory"`
+	AnalyzeTime seconds     `json:"analyze_s"`
 	ranksForecast
 
 	limit sysmem.Size
@@ -65,7 +68,13 @@ func (a *app) analyze(ctx context.Context, path string, f *analyzeFlags) (result
 	if err != nil {
 		return nil, err
 	}
-	opts, start := a.options(&f.matrix), time.Now()
+	opts := a.options(&f.matrix)
+	if f.perm != "" {
+		if opts.Permutation, err = a.readPermutation(f.perm, info.N); err != nil {
+			return nil, err
+		}
+	}
+	start := time.Now()
 	forecast := &dist.Forecast{Ranks: f.ranks, Threads: max(a.threads, 1)}
 	if f.ranks > 0 {
 		*opaque.Open(&opts) = forecast
@@ -76,8 +85,11 @@ func (a *app) analyze(ctx context.Context, path string, f *analyzeFlags) (result
 	}
 	p := analysis.Prediction()
 	r := &analyzeResult{
-		matrixInfo: info, Ordering: p.Ordering, NNZL: p.NNZ, NNZL1: p.NNZ1, NNZL2: p.NNZ2, Flops: number(p.Flops),
+		matrixInfo: info, Ordering: p.Ordering.String(), NNZL: p.NNZ, NNZL1: p.NNZ1, NNZL2: p.NNZ2, Flops: number(p.Flops),
 		Memory: sysmem.Size(p.Memory), Fits: sysmem.Size(p.Memory) <= a.memory-a.held, AnalyzeTime: since(start), limit: a.memory,
+	}
+	if f.perm != "" {
+		r.Ordering = "given"
 	}
 	if f.ranks > 0 {
 		r.ranksForecast, r.Memory = a.forecastOf(forecast, info)

@@ -16,8 +16,7 @@ import (
 
 // factorFlags are the flags of every command that factors A.
 type factorFlags struct {
-	matrix                   matrixFlags
-	perm                     string
+	orderFlags
 	pivoting                 chol2.Pivoting
 	threshold, zeroTolerance float64
 }
@@ -27,7 +26,17 @@ func (f *factorFlags) register(cmd *cobra.Command) {
 	flags.TextVar(&f.pivoting, "pivoting", chol2.PivotAuto, "pivoting `strategy`: auto, static or threshold")
 	flags.Float64Var(&f.threshold, "threshold", 0.01, "pivot threshold `U`, at most 0.5; larger is more careful")
 	flags.Float64Var(&f.zeroTolerance, "zero-tolerance", 1e-12, "count an eigenvalue as zero if relative changes in A of up to about `X` make it so")
-	flags.StringVar(&f.perm, "permutation", "", "take the ordering from `FILE`, as analyze writes it")
+	f.orderFlags.register(cmd)
+}
+
+// orderFlags are the flags of a command that can be given an ordering.
+type orderFlags struct {
+	matrix matrixFlags
+	perm   string
+}
+
+func (f *orderFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.perm, "permutation", "", "take the ordering from `FILE`, as analyze writes it")
 	f.matrix.register(cmd)
 }
 
@@ -40,6 +49,12 @@ func (f *factorFlags) check(path string) error {
 		return errors.New("--threshold must be above 0 and at most 0.5")
 	case !(f.zeroTolerance >= 0 && f.zeroTolerance < 1):
 		return errors.New("--zero-tolerance must be at least 0 and below 1")
+	}
+	return f.orderFlags.check(path)
+}
+
+func (f *orderFlags) check(path string) error {
+	switch {
 	case f.perm != "" && f.matrix.ordering != chol2.OrderAuto:
 		return errors.New("--permutation and --ordering exclude each other")
 	case path == "-" && f.perm == "-":
