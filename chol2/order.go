@@ -35,7 +35,13 @@ func order(ctx context.Context, g *ordering.Graph, last []int, o *Options) (*sym
 		analysis, err := by(ctx, g, o.Ordering)
 		return analysis, o.Ordering, err
 	}
-	return chooseOrder(ctx, g, o, by)
+	analysis, chosen, err := chooseOrder(ctx, g, o, by)
+	if err == nil && chosen == OrderAMD && o.tooNarrow(treeOf(analysis)) {
+		if nd, err := by(ctx, g, OrderND); err != nil || !o.tooNarrow(treeOf(nd)) {
+			return nd, OrderND, err
+		}
+	}
+	return analysis, chosen, err
 }
 
 // verticesPerWorker is the least share of a graph that is worth a thread.

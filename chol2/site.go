@@ -3,6 +3,7 @@ package chol2
 import (
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/opaque"
+	"github.com/diffchol/diffchol/internal/plan"
 )
 
 // placement is how package mpi puts the factors on other processes. It then offers
@@ -19,4 +20,21 @@ func (c *factors) countEntries() int64 {
 	}
 	nnz, _ := c.Entries()
 	return nnz
+}
+
+// tooNarrow reports whether t is mostly one long chain of short columns, as AMD makes of
+// a band. Processes could share that only with a message for every few columns.
+func (o *Options) tooNarrow(t *plan.Tree) bool {
+	const long, short = 5000, 200
+	site := o.site()
+	if site == nil || site.Processes() < 2 || t.Flops > short*float64(t.NNZ) {
+		return false
+	}
+	height, highest := make([]int32, len(t.Parent)), int32(0)
+	for j, parent := range t.Parent {
+		if highest = max(highest, height[j]); parent >= 0 {
+			height[parent] = max(height[parent], height[j]+1)
+		}
+	}
+	return int(highest) > max(long, len(height)/(8*site.Processes()))
 }

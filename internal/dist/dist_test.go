@@ -385,3 +385,41 @@ func TestOverflowMovesToThreshold(t *testing.T) {
 		solveOnes(t, newFactorization(t, sparseOf(t, a), opts), sparseOf(t, a))
 	})
 }
+
+func TestBandIsDissected(t *testing.T) {
+	for ranks, want := range map[int]chol2.Ordering{1: chol2.OrderAMD, 4: chol2.OrderND} {
+		var opts chol2.Options
+		*opaque.Open(&opts) = &dist.Forecast{Ranks: ranks, Threads: 1}
+		an, err := chol2.Analyze(t.Context(), model.KKT(30000, 1e-8), &opts)
+		must(t, err)
+		if got := an.Prediction().Ordering; got != want {
+			t.Errorf("%d ranks get the ordering %v", ranks, got)
+		}
+	}
+}
+
+// TestLeastSquares needs null vectors, which need to know the front of each pivot.
+func TestLeastSquares(t *testing.T) {
+	for seed, diagonal := range []float64{0, 0, 0.1, 1} {
+		rng := rand.New(rand.NewPCG(uint64(seed), 18))
+		a := testutil.Sparse(rng, 120, 3, diagonal)
+		if diagonal == 1 {
+			a = testutil.Dominant(rng, 120, 3, 0)
+		}
+		var svd mat.SVD
+		var want mat.VecDense
+		b := testutil.Normal(rng, a.N)
+		svd.Factorize(mat.NewDense(a.N, a.N, a.Data), mat.SVDThin)
+		svd.SolveVecTo(&want, mat.NewVecDense(a.N, b), svd.Rank(1e-13))
+		fine(2+seed, 8).run(t, chol2.Options{}, func(_ *dist.Lead, opts *chol2.Options) {
+			f, err := chol2.Factorize(t.Context(), sparseOf(t, a), opts)
+			must(t, err)
+			x := mat.NewVecDense(a.N, nil)
+			_, err = f.SolveLeastSquares(t.Context(), x.RawVector().Data, b)
+			must(t, err)
+			if x.SubVec(x, &want); !(x.Norm(2) <= 1e-8*want.Norm(2)) || (f.Inertia().Zero == 0) != (diagonal == 1) {
+				t.Errorf("seed %d: x is off by %g, with the inertia %+v", seed, x.Norm(2), f.Inertia())
+			}
+		})
+	}
+}

@@ -196,6 +196,9 @@ func (e *elimination) eliminate(k int, columns []int32) (panel, error) {
 	}
 	b.head, b.order, b.pivot = dense.StripsFor(b.panel.Cols), append(b.order[:0], job.Order...), len(e.pivots.columns)
 	e.pivots.add(job.Factors, job.Order[:job.Pivots], columns)
+	if e.settings.Method == ldl.Threshold {
+		e.pivots.runs = append(e.pivots.runs, run{columns[len(columns)-1], int32(job.Pivots)})
+	}
 	e.flops += f.panelFlops(k, len(columns)-width, job.Pivots)
 	e.regularized += job.Factors.Summary.Regularized
 	if job.Pivots < len(columns) && !e.setAside(k, &job, columns) {

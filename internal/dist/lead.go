@@ -90,6 +90,9 @@ func (l *Lead) tightest(need int64) error {
 	return e
 }
 
+// Processes implements [ldl.Site].
+func (l *Lead) Processes() int { return len(l.ranks) }
+
 // Engine implements [ldl.Site].
 func (l *Lead) Engine() (ldl.Engine, error) {
 	if l.replanned {
@@ -162,8 +165,12 @@ func (l *Lead) follow(p *plan.Plan) {
 
 // outline returns what loading and the policy read of a plan, so that the rest can go.
 func outline(p *plan.Plan, ranks int) *plan.Plan {
+	fronts := slices.Clone(p.Fronts)
+	for i := range fronts {
+		fronts[i].PanelAt = 0 // among no panels
+	}
 	return &plan.Plan{
-		N: p.N, Perm: p.Perm, SlotPtr: p.SlotPtr, Slot: p.Slot, Fronts: p.Fronts, MaxDegree: p.MaxDegree,
+		N: p.N, Perm: p.Perm, SlotPtr: p.SlotPtr, Slot: p.Slot, Fronts: fronts, MaxDegree: p.MaxDegree,
 		PanelSize: p.PanelSize / int64(2*ranks), // which bounds the vectors of solves that go together
 	}
 }
@@ -275,6 +282,12 @@ func (l *Lead) distribute(c *command, signs []int8) {
 // collect gathers D and E, and sums up the ranks' outcomes.
 func (l *Lead) collect(c *command) {
 	f, w := l.loader.Factors(), l.node.work
+	if c.method == ldl.Threshold {
+		f.Pivoted = resized(f.Pivoted, len(f.Plan.Fronts))
+		for i, p := range f.Pivoted {
+			f.Pivoted[i] = ldl.Pivoted{Columns: p.Columns[:0]}
+		}
+	}
 	for rank := range l.ranks {
 		p := &w.pivots
 		if rank != lead {

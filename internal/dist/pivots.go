@@ -2,6 +2,7 @@ package dist
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/diffchol/diffchol/internal/ldl"
 )
@@ -12,12 +13,19 @@ type pivots struct {
 	pivot, inverse []float64
 	added          []float64   // for Static; it may stop short of the zeros at its end
 	blocks         []ldl.Block // for Threshold
+	runs           []run       // for Threshold: the columns, front by front
+}
+
+// run is some consecutive pivots that one front took.
+type run struct {
+	column int32 // the plan index of one that was planned for that front
+	count  int32
 }
 
 func (p *pivots) reset(expected int) {
 	*p = pivots{
 		slices.Grow(p.columns[:0], expected), slices.Grow(p.pivot[:0], expected), slices.Grow(p.inverse[:0], expected),
-		p.added[:0], p.blocks[:0],
+		p.added[:0], p.blocks[:0], p.runs[:0],
 	}
 }
 
@@ -47,11 +55,12 @@ func (p *pivots) add(f *ldl.Factors, columns, global []int32) {
 func (p *pivots) send(l *link) {
 	sendList(l, lead, p.columns)
 	sendList(l, lead, p.added)
+	sendList(l, lead, p.runs)
 	l.send(lead, tagCommand, raw(p.pivot), raw(p.inverse), raw(p.blocks))
 }
 
 func (p *pivots) receive(l *link, from int, method ldl.Method) {
-	p.columns, p.added = receiveList(l, from, p.columns), receiveList(l, from, p.added)
+	p.columns, p.added, p.runs = receiveList(l, from, p.columns), receiveList(l, from, p.added), receiveList(l, from, p.runs)
 	n := len(p.columns)
 	p.pivot, p.inverse = resized(p.pivot, n), resized(p.inverse, n)
 	if p.blocks = p.blocks[:0]; method == ldl.Threshold {
@@ -60,7 +69,7 @@ func (p *pivots) receive(l *link, from int, method ldl.Method) {
 	l.receive(from, tagCommand, raw(p.pivot), raw(p.inverse), raw(p.blocks))
 }
 
-// store puts the pivots in the whole's factors.
+// store puts the pivots in the whole's factors, whose Pivoted then list them, with no L.
 func (p *pivots) store(f *ldl.Factors) {
 	for k, j := range p.columns {
 		f.Pivot[j], f.Inverse[j] = p.pivot[k], p.inverse[k]
@@ -70,5 +79,11 @@ func (p *pivots) store(f *ldl.Factors) {
 	}
 	for k, b := range p.blocks {
 		f.Blocks[p.columns[k]] = b
+	}
+	columns, fronts := p.columns, f.Plan.Fronts
+	for _, r := range p.runs {
+		at := &f.Pivoted[sort.Search(len(fronts), func(i int) bool { return fronts[i].Col > r.column })-1]
+		at.Columns, columns = append(at.Columns, columns[:r.count]...), columns[r.count:]
+		at.L.Cols = len(at.Columns)
 	}
 }

@@ -24,6 +24,9 @@ type Forecast struct {
 	Analysis int64
 }
 
+// Processes implements [ldl.Site].
+func (f *Forecast) Processes() int { return f.Ranks }
+
 // Engine implements [ldl.Site].
 func (*Forecast) Engine() (ldl.Engine, error) { return nil, errors.New("a forecast has no engine") }
 
@@ -31,7 +34,8 @@ func (*Forecast) Engine() (ldl.Engine, error) { return nil, errors.New("a foreca
 func (f *Forecast) Plan(g *graph.Graph, t *plan.Tree) {
 	p := plan.New(g, t, plan.Options{})
 	m := newMapping(p, f.Ranks, f.Tuning)
-	f.Usage, f.Analysis = make([]Usage, f.Ranks), 0
+	const perColumn, perEntry = 140, 44 // of a dissection, as measured
+	f.Usage, f.Analysis = make([]Usage, f.Ranks), perColumn*int64(p.N)+perEntry*int64(len(g.RowIdx))+p.Bytes()
 	clock := make([]float64, f.Ranks)
 	for rank, s := range m.shares {
 		u := &f.Usage[rank]

@@ -159,6 +159,7 @@ func (w *worker) factorSubtrees(ctx context.Context, progress func(float64)) {
 		for i := range int32(len(f.Plan.Fronts)) {
 			l, columns := f.PanelOf(i)
 			w.taken = append(w.taken, columns[:l.Cols]...)
+			w.pivots.runs = append(w.pivots.runs, run{w.share.Owned[f.Plan.Fronts[i].Col], int32(l.Cols)})
 		}
 	}
 	w.pivots.add(f, w.taken, w.share.Owned)

@@ -40,6 +40,8 @@ type Member interface {
 
 // Site is a place for factors other than this process.
 type Site interface {
+	// Processes returns how many share the factors.
+	Processes() int
 	// Plan takes on an analysis, in place of any earlier one.
 	Plan(g *graph.Graph, t *plan.Tree)
 	// Engine returns the engine for that analysis. It is the same for any method, and
