@@ -10,7 +10,9 @@ Calls release the GIL, Ctrl-C stops them, and no argument is ever modified.
 from ._errors import (
     EntryError,
     Error,
+    FileError,
     ForkError,
+    FormatError,
     InaccurateError,
     InconsistentError,
     InputError,
@@ -18,9 +20,10 @@ from ._errors import (
     NotFactorizedError,
     NotSymmetricError,
     NumericalError,
+    SingularError,
     SolveError,
 )
-from ._factorization import Factorization, factorize
+from ._factorization import Factorization, factorize, load
 from ._modified import Modified, ModifiedStats
 from ._qp import QPResult, solve_qp
 from ._results import Inertia, SolveInfo, Stats
@@ -30,7 +33,9 @@ __all__ = [
     "EntryError",
     "Error",
     "Factorization",
+    "FileError",
     "ForkError",
+    "FormatError",
     "InaccurateError",
     "InconsistentError",
     "Inertia",
@@ -42,11 +47,13 @@ __all__ = [
     "NotSymmetricError",
     "NumericalError",
     "QPResult",
+    "SingularError",
     "SolveError",
     "SolveInfo",
     "Split",
     "Stats",
     "factorize",
+    "load",
     "solve_qp",
     "split",
 ]

@@ -24,6 +24,14 @@ class NotSymmetricError(EntryError):
     """The entry at `row` and `col` differs from its mirror image."""
 
 
+class FormatError(InputError):
+    """Saved factors are damaged, truncated or newer than this package, or the file holds something else."""
+
+
+class FileError(Error, OSError):
+    """A file cannot be read or written."""
+
+
 class MemoryLimitError(Error, MemoryError):
     """The work was refused: it would `need` at least so many bytes, which is over the `limit`."""
 
@@ -41,6 +49,10 @@ class ForkError(Error, RuntimeError):
 
 class NumericalError(Error, LinAlgError):
     """The computation failed, as when it overflows."""
+
+
+class SingularError(NumericalError):
+    """The matrix is singular, and has no inverse."""
 
 
 class SolveError(NumericalError):

@@ -1,13 +1,15 @@
 """Factoring a matrix, and solving with it."""
 
+from collections.abc import Callable
 from ctypes import c_double
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from . import _abi, _queries
+from . import _abi, _inverse, _queries, _saved
 from ._arguments import Matrix, choice, columns, count, integers, name_of, positive, vector
 from ._entries import Pattern, square_entries
 from ._errors import InputError
@@ -130,6 +132,39 @@ class Factorization:
         """
         return symmetric_operator(self._n, lambda b: self.solve(b, refine=refine))
 
+    def solve_sparse(self, b: Matrix, want: ArrayLike | None = None) -> Reals:
+        """Returns x[want] for A @ x = b, or all of x. b, sparse or dense, has shape (n,) or (n, k).
+
+        It reads only the part of the factors that the nonzeros of b and the wanted rows reach, if the factors are
+        accurate enough without refinement. Otherwise it is as slow as `solve`.
+        """
+        return _inverse.solve_sparse(self._solver.handle, self._n, b, want)
+
+    def selected_inverse(self) -> sp.csc_array:
+        """Returns the entries of inv(A) on the pattern of A and the diagonal, in both triangles.
+
+        It takes two to three times as long as factoring, and may first factor again, with pivoting. A singular
+        matrix raises SingularError.
+        """
+        return _inverse.selected(self._solver.handle, self._n)
+
+    def inverse_diagonal(self) -> Reals:
+        """Returns the diagonal of inv(A), as `selected_inverse` finds it."""
+        return _inverse.diagonal(self._solver.handle, self._n)
+
+    def inverse_entries(self, rows: ArrayLike, cols: ArrayLike) -> Reals:
+        """Returns inv(A)[rows, cols], for any indices from 0, which are broadcast together."""
+        return _inverse.listed(self._solver.handle, self._n, rows, cols)
+
+    def save(self, path: _saved.Path) -> None:
+        """Saves the factors and A for `load`, C, Go or the chol2 command. The file is replaced whole or not at all."""
+        _saved.save(self._solver.handle, path)
+
+    def __reduce__(self) -> tuple[Callable[..., "Factorization"], tuple[object, ...]]:
+        handle, pattern = self._solver
+        return _unpickle, (_saved.to_bytes(handle, self._n), pattern.copy(), self._triangle,
+                           _saved.PickledOptions.of(self._options))
+
     def close(self) -> None:
         """Frees the factors now."""
         self._solver.handle.close()
@@ -205,6 +240,26 @@ def factorize(
         options.point("signs", expected.astype(np.int8))
     code = choice("triangle", triangle, _abi.TRIANGLES)
     return Factorization(_new_solver(pattern, values, code, options), code, options)
+
+
+def load(path: _saved.Path, *, triangle: _abi.Triangle = "both", threads: int | None = None,
+         memory_limit: int | None = None) -> Factorization:
+    """Reads factors that `Factorization.save`, C, Go or `chol2 factor` saved, on any machine.
+
+    They solve and shift with the options that were saved. A first `refactorize` analyzes afresh, with the defaults
+    of `factorize` and the arguments here; a pickle keeps the analysis and all options for that too. A damaged file
+    raises FormatError.
+    """
+    options = _abi.Options(threads=count("threads", threads), memory_limit=count("memory_limit", memory_limit))
+    code = choice("triangle", triangle, _abi.TRIANGLES)
+    handle, n = _saved.load(path, options)
+    return Factorization(Solver(handle, Pattern.unknown(n)), code, options)
+
+
+def _unpickle(saved: _saved.Bytes, pattern: Pattern, triangle: int, pickled: _saved.PickledOptions) -> Factorization:
+    options = pickled.struct()
+    handle, _ = _saved.load(saved, _abi.Options(threads=options.threads, memory_limit=options.memory_limit))
+    return Factorization(Solver(handle, pattern), triangle, options)
 
 
 def _new_solver(pattern: Pattern, values: Reals, triangle: int, options: _abi.Options) -> Solver:

@@ -24,6 +24,9 @@ _EXCEPTIONS: dict[int, type[_errors.Error]] = {
     _abi.OVERFLOW: _errors.NumericalError,
     _abi.INACCURATE: _errors.InaccurateError,
     _abi.INCONSISTENT: _errors.InconsistentError,
+    _abi.SINGULAR: _errors.SingularError,
+    _abi.BAD_FILE: _errors.FormatError,
+    _abi.IO: _errors.FileError,
     _abi.FORKED: _errors.ForkError,
 }
 
