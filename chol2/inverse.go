@@ -106,9 +106,9 @@ func (f *Factorization) selectedInversion(ctx context.Context, c *factors, list 
 	return result, publicError(err, &f.opts, held)
 }
 
-// affordableEntries is the most values of L that solves may read in place of a
-// selected inversion that was not accurate.
-const affordableEntries = 2e10
+// Solves replace a selected inversion that is only tolerable if they read at most
+// cheapEntries values, and one that is not if they read at most affordableEntries.
+const cheapEntries, affordableEntries = 2e8, 2e9
 
 // sweep is invert by selected inversion, with solves for what that cannot give.
 func (f *Factorization) sweep(ctx context.Context, c *factors, list *selinv.List) (compressed.Columns[int32], error) {
@@ -116,15 +116,20 @@ func (f *Factorization) sweep(ctx context.Context, c *factors, list *selinv.List
 	if err != nil {
 		return compressed.Columns[int32]{}, err
 	}
-	if !result.Accurate {
-		if list == nil {
-			list = result.List()
+	if result.Accuracy != selinv.Good {
+		columns := c.Plan.N
+		if list != nil {
+			columns = len(list.Columns(nil))
 		}
-		if !selinv.Stable(c.Factors) || float64(len(list.Columns(nil)))*solveEntriesOfL(c) > affordableEntries {
-			return compressed.Columns[int32]{}, fmt.Errorf("%w: entries of the inverse are off by %.2g of their column",
-				ErrInaccurate, result.Error)
+		switch cost := float64(columns) * solveEntriesOfL(c); {
+		case result.Accuracy == selinv.Tolerable && cost > cheapEntries:
+		case selinv.Stable(c.Factors) && cost <= affordableEntries:
+			if result.Found = nil; list == nil {
+				list = result.List()
+			}
+		default:
+			return compressed.Columns[int32]{}, inverseError(result.Error)
 		}
-		result.Found = nil
 	}
 	if list != nil {
 		err = f.solveEntries(ctx, c, list, result.Found)
@@ -134,6 +139,16 @@ func (f *Factorization) sweep(ctx context.Context, c *factors, list *selinv.List
 	}
 	return result.Z, err
 }
+
+// inverseError is the error of a selected inversion, against a column.
+type inverseError float64
+
+func (e inverseError) Error() string {
+	return fmt.Sprintf("chol2: the matrix is too ill-conditioned to invert: entries are off by about %.1g of their column; "+
+		"a tolerance of %.0e would accept that", float64(e), 2*float64(e)/selinv.Slack)
+}
+
+func (inverseError) Unwrap() error { return ErrInaccurate }
 
 // solveEntriesOfL returns the values that a full solve reads.
 func solveEntriesOfL(c *factors) float64 {

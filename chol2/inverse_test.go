@@ -14,6 +14,7 @@ import (
 	"github.com/diffchol/diffchol/bench/model"
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/dense"
+	"github.com/diffchol/diffchol/internal/selinv"
 	"github.com/diffchol/diffchol/internal/testutil"
 )
 
@@ -214,10 +215,42 @@ func TestInverseFallsBackOnSolves(t *testing.T) {
 		t.Fatal(err)
 	}
 	f := must(Factorize(t.Context(), sparseOf(whole), &Options{Ordering: OrderNatural, Pivoting: PivotThreshold, Threshold: 1e-9}))
-	if r := must(f.selectedInversion(t.Context(), f.state.answering(), nil)); r.Accurate {
+	if r := must(f.selectedInversion(t.Context(), f.state.answering(), nil)); r.Accuracy == selinv.Good {
 		t.Fatalf("the recurrence passed, with an error of %g", r.Error)
 	}
 	c.checkSelected(t, f)
+}
+
+// The square of a chain's Laplacian has a condition of order n⁴, and is stored exactly.
+func TestInverseOfIllConditionedMatrix(t *testing.T) {
+	for _, c := range []struct {
+		n     int
+		error float64
+	}{{600, 1e-10}, {3000, 1e-4}, {12000, 0}} {
+		var rows, cols []int
+		var values []float64
+		for j := range c.n {
+			for k, v := range []float64{6, -4, 1}[:min(3, c.n-j)] {
+				rows, cols, values = append(rows, j+k), append(cols, j), append(values, v)
+			}
+		}
+		values[0], values[len(values)-1] = 5, 5
+		f, diagonal := must(Factorize(t.Context(), must(csc.FromTriplets(c.n, rows, cols, values, nil)), nil)), make([]float64, c.n)
+		err := f.InverseDiagonal(t.Context(), diagonal)
+		if c.error == 0 {
+			if !errors.Is(err, ErrInaccurate) {
+				t.Errorf("order %d: got %v", c.n, err)
+			}
+			continue
+		}
+		j, want := c.n/2, 0.0
+		for i := range c.n {
+			want += math.Pow(float64((min(i, j)+1)*(c.n-max(i, j)))/float64(c.n+1), 2)
+		}
+		if err != nil || !(math.Abs(diagonal[j]-want) <= c.error*want) {
+			t.Errorf("order %d: got %.15g and %v, want %.15g", c.n, diagonal[j], err, want)
+		}
+	}
 }
 
 func TestInverseOfShiftedMatrix(t *testing.T) {

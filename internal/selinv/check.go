@@ -16,9 +16,9 @@ import (
 // definite and Z moderate, the errors are estimated for every column, and the columns
 // most at risk are compared with refined solves.
 const (
-	// slack is the error accepted in any case, against the column and in units of
+	// Slack is the error accepted in any case, against the column and in units of
 	// the tolerance of solves.
-	slack = 1e5
+	Slack = 1e5
 	// Stable factors have none better to turn to. They are allowed stableSlack
 	// tolerances times the condition number, up to worstError.
 	stableSlack, worstError = 100, 1e-4
@@ -40,7 +40,7 @@ func Stable(f *ldl.Factors) bool { return f.Method == ldl.Threshold || definite(
 // Hopeless reports whether the pivots alone show so much growth that the check is
 // expected to fail.
 func Hopeless(f *ldl.Factors, tolerance float64) bool {
-	return !Stable(f) && epsilon*f.Summary.Largest*f.Summary.Largest > slack*max(tolerance, leastTolerance)
+	return !Stable(f) && epsilon*f.Summary.Largest*f.Summary.Largest > Slack*max(tolerance, leastTolerance)
 }
 
 // checker holds the scaled Z on the pattern of A, and what one pass finds out about it.
@@ -57,31 +57,36 @@ type checker struct {
 // checkBytes returns the memory that a check takes.
 func checkBytes(n int) int64 { return 8 * (3 + probes + samples) * int64(n) }
 
-// check returns the worst error found, and whether that is acceptable.
-func (c *checker) check(e ldl.Engine, m *ldl.Matrix, s *Settings) (worst float64, ok bool, err error) {
+// check returns the worst error found, and judges it.
+func (c *checker) check(e ldl.Engine, m *ldl.Matrix, s *Settings) (worst float64, _ Accuracy, err error) {
 	if c.Plan.N == 0 {
-		return 0, true, nil
+		return 0, Good, nil
 	}
 	c.measureRows(m)
 	for _, defect := range c.defect {
 		worst = ldl.Larger(worst, defect)
 	}
 	if worst /= c.top; !ldl.Finite(c.top) || !ldl.Finite(worst) {
-		return 0, false, ldl.ErrOverflow
+		return 0, Poor, ldl.ErrOverflow
 	}
 	if !definite(c.Factors) || c.normA*c.top > moderate {
 		columns, expected := c.columnsAtRisk(e)
 		sampled, err := c.compare(columns, s.Solve)
 		if err != nil {
-			return 0, false, err
+			return 0, Poor, err
 		}
 		if Stable(c.Factors) { // the estimate tends to be high, and here rejection is dear
 			expected /= stableSlack
 		}
 		worst = ldl.Larger(ldl.Larger(worst, sampled), expected)
 	}
-	tolerance := max(s.Tolerance, leastTolerance)
-	return worst, worst <= slack*tolerance || Stable(c.Factors) && worst <= min(stableSlack*tolerance*c.normA*c.top, worstError), nil
+	switch tolerance := max(s.Tolerance, leastTolerance); {
+	case worst <= Slack*tolerance:
+		return worst, Good, nil
+	case Stable(c.Factors) && worst <= min(stableSlack*tolerance*c.normA*c.top, worstError):
+		return worst, Tolerable, nil
+	}
+	return worst, Poor, nil
 }
 
 // measureRows finds the defects and the sizes.

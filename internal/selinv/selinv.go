@@ -35,8 +35,18 @@ type Result struct {
 	Z        compressed.Columns[int32] // A⁻¹ on the pattern of A and the diagonal
 	Found    []bool                    // by entry of the list: whether it is in the pattern of L
 	Error    float64                   // the worst that the check saw, against the column
-	Accurate bool                      // whether that is acceptable
+	Accuracy Accuracy
 }
+
+// Accuracy judges an error.
+type Accuracy uint8
+
+// The accuracies.
+const (
+	Poor      Accuracy = iota // the values are not to be used
+	Tolerable                 // as good as the condition number allows
+	Good                      // within Slack tolerances
+)
 
 // List returns the entries of r.Z, with the same values.
 func (r *Result) List() *List {
@@ -73,11 +83,11 @@ func Invert(ctx context.Context, e ldl.Engine, m ldl.Matrix, list *List, s Setti
 	if slices.Contains(inv.request.found[:stored], false) { // a saved L may leave out zeros of A
 		return Result{Z: z, Error: 1}, nil
 	}
-	worst, accurate, err := c.check(e, &m, &s)
-	if err == nil && accurate && !unscale(&z, list, f.Scale) {
+	worst, accuracy, err := c.check(e, &m, &s)
+	if err == nil && accuracy != Poor && !unscale(&z, list, f.Scale) {
 		err = ldl.ErrOverflow
 	}
-	return Result{z, c.found, worst, accurate}, err
+	return Result{z, c.found, worst, accuracy}, err
 }
 
 // patternOf returns the pattern of m with a full diagonal.
