@@ -72,7 +72,7 @@ func (o *Options) settings() ldl.Settings {
 func (f *Factorization) Tighten() bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	switch {
+	switch f.state.retry = 0; {
 	case f.analysis == nil:
 		return false
 	case f.state.next == ldl.Static:

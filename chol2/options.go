@@ -32,7 +32,8 @@ type Pivoting int
 
 const (
 	// PivotAuto is PivotStatic for as long as its factors can be trusted, and
-	// PivotThreshold from then on.
+	// PivotThreshold from then on. If that had only a rank to decide, static
+	// pivoting is tried again, at ever longer intervals.
 	PivotAuto Pivoting = iota
 	// PivotStatic keeps the order of the analysis, and factors A + E for a tiny
 	// diagonal E that removes the pivots that are too small.

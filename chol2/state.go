@@ -39,6 +39,11 @@ type state struct {
 	next            ldl.Method // of the next factorization
 	version         uint64     // counts the matrices that were given
 	partsInUse      atomic.Bool
+
+	// If PivotAuto chose threshold pivoting, the version from which it may try static
+	// pivoting again, and otherwise 0. It waits four times as long after each failure.
+	retry, wait uint64
+	spare       refine.Spare // from discarded factors, for the next
 }
 
 // factors are the factors by one method, and what is known about them.
@@ -107,15 +112,19 @@ func (f *Factorization) refactorize(ctx context.Context) error {
 	s.phase = phaseEmpty
 	s.version++
 	s.partsInUse.Store(false)
+	if s.mayRetry() {
+		s.next, s.retry = ldl.Static, 0
+		f.discard(&s.pivoted)
+	}
 	if s.next == ldl.Static {
 		err := f.factor(ctx, &s.static, ldl.Static)
 		switch auto := f.opts.Pivoting == PivotAuto; {
-		case err == nil && (!auto || s.static.isCholesky() || s.static.Exact()):
+		case err == nil && (!auto || s.static.IsCholesky() || s.static.Exact()):
 			return f.enter(phaseStatic)
 		case err != nil && (!auto || !errors.Is(err, ErrOverflow)):
 			return err
 		}
-		s.next = ldl.Threshold
+		s.giveUpStatic()
 	}
 	f.discard(&s.static)
 	if err := f.factor(ctx, &s.pivoted, ldl.Threshold); err != nil {
@@ -144,8 +153,26 @@ func (f *Factorization) escalate(ctx context.Context) error {
 		f.discard(&s.pivoted)
 		return err
 	}
-	s.next = ldl.Threshold
+	s.giveUpStatic()
 	return f.enter(goal)
+}
+
+// giveUpStatic sends the next factorizations to threshold pivoting.
+func (s *state) giveUpStatic() {
+	if s.next == ldl.Static {
+		s.wait = max(4*s.wait, 1)
+		s.next, s.retry = ldl.Threshold, s.version+s.wait
+	}
+}
+
+// mayRetry reports whether static pivoting deserves another try. It does if the latest
+// matrix was semidefinite or kept its pivots, and so needed the other only for its rank.
+func (s *state) mayRetry() bool {
+	if s.retry == 0 || s.version < s.retry || s.pivoted == nil {
+		return false
+	}
+	d := &s.pivoted.Summary
+	return d.Positive+d.Negative > 0 && (d.Positive == 0 || d.Negative == 0 || d.Delayed+d.TwoByTwo == 0)
 }
 
 // restore computes lapsed factors again. The caller holds no lock.
@@ -190,6 +217,7 @@ func (f *Factorization) enter(p phase) error {
 func (f *Factorization) discard(storage **factors) {
 	if *storage != nil {
 		bytes := (*storage).engine.Bytes()
+		(*storage).Exchange(&f.state.spare)
 		*storage = nil
 		f.opts.reclaim(bytes, f.analysis.tree)
 	}
@@ -206,6 +234,7 @@ func (f *Factorization) factor(ctx context.Context, storage **factors, method ld
 			return err
 		}
 		*storage = &factors{System: refine.New(engine), engine: engine}
+		(*storage).Exchange(&f.state.spare)
 	}
 	c, s, held := *storage, &f.settings, int64(0)
 	if method == ldl.Threshold && f.state.static != nil {
@@ -222,13 +251,6 @@ func (f *Factorization) factor(ctx context.Context, storage **factors, method ld
 		}
 	}
 	return publicError(err, &f.opts, held)
-}
-
-// isCholesky reports whether the factors are static, with E = 0 and pivots of one
-// sign. Those are stable, so their certificate can wait until it is needed.
-func (c *factors) isCholesky() bool {
-	s := &c.Summary
-	return c.Method == ldl.Static && !s.Perturbed && (s.Positive == 0 || s.Negative == 0)
 }
 
 // ask puts a question to the factors that answer, under the read lock. If they are

@@ -1,6 +1,7 @@
 package numeric
 
 import (
+	"slices"
 	"sort"
 
 	"github.com/diffchol/diffchol/internal/dense"
@@ -25,6 +26,7 @@ type front struct {
 	delayed     int // the columns that children passed on, which come first
 	large       bool
 	inputs      []input
+	strips      []int // scratch for assembleSlots
 
 	product   dense.Product
 	rowsJob   rowsJob
@@ -147,14 +149,13 @@ func (fr *front) assembleOut(s0, s1 int) {
 func (fr *front) assembleSlots() {
 	layout, panel := fr.factor.Plan, fr.panel
 	ptr := layout.SlotPtr[fr.plan.Col:][:fr.plan.Pivots+1]
+	if fr.delayed == 0 {
+		fr.strips = slices.Grow(fr.strips[:0], max(panel.Strips, layout.MaxStrips))
+		fr.kernels.AddColumns(&panel, &dense.Thin{Ptr: ptr, Rows: layout.SlotRow, Values: fr.factor.Slots}, fr.strips)
+		return
+	}
 	for j, end := range ptr[1:] {
 		rows, values := layout.SlotRow[ptr[j]:end], fr.factor.Slots[ptr[j]:end]
-		if fr.delayed == 0 {
-			for k, i := range rows {
-				panel.Data[panel.Index(int(i), j)] += values[k]
-			}
-			continue
-		}
 		for k, i := range rows {
 			panel.Data[panel.Index(int(fr.actualPosition(i)), fr.delayed+j)] += values[k]
 		}

@@ -35,3 +35,32 @@ func (k Kernels) ExtendAdd(dst, src *Panel, segments []Segment, position []int32
 	}
 	k.extend(&extendArgs{dst.Data, src.Data, dst.Cols, src.Cols, segments, position[:col1], col0, col1, shift})
 }
+
+// columnsArgs: entry (i, j) of the panel is at data[strips[i/8] + i + 8j].
+type columnsArgs struct {
+	Thin
+	data   []float64
+	strips []int
+}
+
+// AddColumns adds the sparse columns of a to the first of dst. Each has an entry.
+// scratch has room for dst.Strips values.
+func (k Kernels) AddColumns(dst *Panel, a *Thin, scratch []int) {
+	strips, at := scratch[:dst.Strips], 0
+	for s := range strips {
+		strips[s] = at - Lanes*s
+		at += Lanes * dst.Width(s)
+	}
+	if len(a.Ptr) > 1 {
+		k.addColumns(&columnsArgs{*a, dst.Data, strips})
+	}
+}
+
+func addColumnsPortable(u *columnsArgs) {
+	for j, end := range u.Ptr[1:] {
+		values, column := u.Values[u.Ptr[j]:end], u.data[Lanes*j:]
+		for k, i := range u.Rows[u.Ptr[j]:end] {
+			column[u.strips[i>>3]+int(i)] += values[k]
+		}
+	}
+}

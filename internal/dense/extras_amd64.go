@@ -162,6 +162,14 @@ func (k Kernels) precise(u *residualArgs) {
 	}
 }
 
+func (k Kernels) addColumns(u *columnsArgs) {
+	if k != Portable {
+		addColumnsFMA(u)
+	} else {
+		addColumnsPortable(u)
+	}
+}
+
 //go:noescape
 func gatherFMA(dst, x []float64, index []int32)
 
@@ -224,3 +232,6 @@ func residualAVX512(u *residualArgs)
 
 //go:noescape
 func preciseAVX512(u *residualArgs)
+
+//go:noescape
+func addColumnsFMA(u *columnsArgs)

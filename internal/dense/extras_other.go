@@ -50,3 +50,5 @@ func (Kernels) load(*loadArgs) {}
 func (Kernels) residual(*residualArgs) {}
 
 func (Kernels) precise(*residualArgs) {}
+
+func (Kernels) addColumns(u *columnsArgs) { addColumnsPortable(u) }

@@ -925,3 +925,33 @@ shifted1:
 	VMINSD X9, X1, X9
 	VMAXSD X10, X1, X10
 	JMP below
+
+TEXT ·addColumnsFMA(SB), NOSPLIT, $0-8
+	MOVQ u+0(FP), AX
+	MOVQ Thin_Ptr(AX), R8
+	MOVQ (Thin_Ptr+8)(AX), R11
+	DECQ R11
+	MOVQ Thin_Rows(AX), R9
+	MOVQ Thin_Values(AX), R10
+	MOVQ columnsArgs_data(AX), DI
+	MOVQ columnsArgs_strips(AX), SI
+	MOVQ (R8), DX
+column:
+	MOVQ 8(R8), R12
+	PCALIGN $32
+entry:
+	MOVL (R9)(DX*4), BX
+	MOVL BX, CX
+	SHRL $3, CX
+	ADDQ (SI)(CX*8), BX
+	VMOVSD (R10)(DX*8), X0
+	VADDSD (DI)(BX*8), X0, X0
+	VMOVSD X0, (DI)(BX*8)
+	INCQ DX
+	CMPQ DX, R12
+	JLT entry
+	ADDQ $64, DI
+	ADDQ $8, R8
+	DECQ R11
+	JNE column
+	RET

@@ -84,6 +84,13 @@ func (f *Factors) SetPair(first, second int32, a, b, c float64) {
 	f.Blocks[first], f.Blocks[second] = Block{second, b, -b / det}, Block{first, b, -b / det}
 }
 
+// IsCholesky reports whether the factors are static, with E = 0 and pivots of one
+// sign. Those are stable, so their certificate can wait until it is needed.
+func (f *Factors) IsCholesky() bool {
+	s := &f.Summary
+	return f.Method == Static && !s.Perturbed && (s.Positive == 0 || s.Negative == 0)
+}
+
 // PivotSize returns the magnitude of the pivot that column j is in.
 func (f *Factors) PivotSize(j int) float64 {
 	size := math.Abs(f.Pivot[j])

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
 )
 
@@ -20,6 +21,48 @@ type certificate struct {
 	passed bool
 	gain   float64 // an estimate of ‖G‖
 	spread float64 // ‖S·G·e‖∞ for a random e: the error in x of one solve, if ‖y‖∞ = 1
+	// Where a scale is below level, e was larger by as much. So the spread also holds for
+	// any y with ‖S·y‖∞ = level. Zero stands for none.
+	level float64
+	// again is at most 1: what G does to the error of a solve, over what it does to a random
+	// vector. It is far less where that error lies in a few harmless directions.
+	again float64
+}
+
+// errorOf estimates the error in x that a solve leaves in a solution y of the given sizes.
+func (c *certificate) errorOf(y dense.Sizes) float64 {
+	if c.level > 0 {
+		return c.spread * min(y.Largest, y.Product/c.level)
+	}
+	return c.spread * y.Largest
+}
+
+// probe fills e with the random vector of the certificate, and returns its level.
+//
+// Under a wide range of scales, a solution of even size as given is far from that
+// when scaled, and an even e would predict far too much error for it. Cholesky
+// factors are accurate enough for an e that covers both; a larger e only makes the
+// certificate stricter.
+func (s *Solver) probe(e []float64) (level float64) {
+	const most = 1 << 13
+	kernels.Disturb(e, nil, 2, 0)
+	p, ok := s.problem.(*problem)
+	if !ok {
+		return 0
+	}
+	if len(p.zeros)+p.Plan.Kept > 0 {
+		(*workspace)(p).intoRange(e)
+		return 0
+	}
+	if !p.IsCholesky() {
+		return 0
+	}
+	scales := kernels.Range(p.Factors.Scale)
+	level = min(scales.Greatest, most*scales.Least)
+	for j, sj := range p.Factors.Scale[:len(e)] { // powers of two divide as their bits subtract
+		e[j] *= math.Float64frombits(math.Float64bits(1) + max(math.Float64bits(level), math.Float64bits(sj)) - math.Float64bits(sj))
+	}
+	return level
 }
 
 // Certify reports whether Â is nonsingular and has the inertia of M. It is a
@@ -42,10 +85,7 @@ func (s *Solver) certificate() certificate { return s.facts.certificate.get(s, (
 func (s *Solver) certify() (c certificate) {
 	const powers, transient, tiny, slowest = 14, 2, 1e-6, 0.25
 	e := s.y
-	kernels.Disturb(e, nil, 2, 0)
-	if p, ok := s.problem.(*problem); ok && len(p.zeros)+p.Plan.Kept > 0 {
-		(*workspace)(p).intoRange(e)
-	}
+	c.level, c.again = s.probe(e), 1
 	noise, goal, size := s.facts.share(1.0/32), tiny*min(1, DefaultZero/s.facts.Zero), 0.0
 	for k := range powers {
 		s.product(s.r, s.size, nil, e, s.facts.asStored)
@@ -60,6 +100,8 @@ func (s *Solver) certify() (c certificate) {
 			// Rounding errors can cancel by luck, most of all in a small matrix.
 			scale := s.problem.Scale()
 			c.gain, c.spread = max(size, unitRoundoff), max(largestProduct(e, scale), unitRoundoff*largest(scale))
+		} else if k == 1 && size < before*before {
+			c.again = size / before / before
 		}
 		if c.passed = size <= goal; c.passed || !ldl.Finite(size) || k >= transient && !(size <= slowest*before) {
 			break

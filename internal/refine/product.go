@@ -13,6 +13,12 @@ type byRows struct {
 	sums, halfSums []float64 // |Â|·1 and |Â|·S⁻¹·1
 }
 
+// Spare holds the layout of a pattern from one System to the next.
+type Spare struct{ rows byRows }
+
+// Exchange swaps the layouts of f and s. It comes before Adopt, or when f is done with.
+func (f *System) Exchange(s *Spare) { f.byRows, s.rows = s.rows, f.byRows }
+
 // rows returns Â by rows, or nil if the products must go through the Problem.
 func (s *Solver) rows() *byRows {
 	p, ok := s.problem.(*problem)

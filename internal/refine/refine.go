@@ -34,14 +34,14 @@ func (s *Solver) polish(ctx context.Context, c certificate) bool {
 	const safety = 100 // the gain is a random estimate
 	scale, goal := s.problem.Scale(), forwardGoal*s.request.Tolerance
 	y := kernels.Sizes(nil, s.y, scale)
-	left, last := ratio(c.spread*y.Largest, y.Product), math.Inf(1)
+	left, last := ratio(c.errorOf(y), y.Product), math.Inf(1)
 	for stalls := 0; left > goal && s.mayStep(ctx); {
 		s.residual(true)
 		s.correct()
 		x, step := largestProduct(s.y, scale), kernels.Sizes(nil, s.r, scale)
 		change := ratio(step.Product, x)
 		// The next error is G times this correction, which bounds it in two ways.
-		left = min(change, safety*max(c.gain*change, ratio(c.spread*step.Largest, x)))
+		left = min(change, safety*c.again*max(c.gain*change, ratio(c.errorOf(step), x)))
 		if !(change <= last/2) {
 			if stalls++; stalls == 2 {
 				return left <= goal

@@ -18,6 +18,7 @@ func scalar(a *asm) {
 	backwardThin(a)
 	eliminate(a)
 	scale(a)
+	addColumns(a)
 }
 
 // constant puts 64 bits in the low lane of register x. It overwrites BX.
@@ -162,4 +163,14 @@ func scale(a *asm) {
 	a.op("absent:; VXORPD X1, X1, X1")
 	settle(1)
 	a.op("JMP below")
+}
+
+// addColumns keeps the entry in DX, and its column's end in R12 and first place at DI.
+func addColumns(a *asm) {
+	a.function("addColumnsFMA", 8)
+	a.op("MOVQ u+0(FP), AX; MOVQ Thin_Ptr(AX), R8; MOVQ (Thin_Ptr+8)(AX), R11; DECQ R11; MOVQ Thin_Rows(AX), R9; MOVQ Thin_Values(AX), R10")
+	a.op("MOVQ columnsArgs_data(AX), DI; MOVQ columnsArgs_strips(AX), SI; MOVQ (R8), DX; column:; MOVQ 8(R8), R12; PCALIGN $32")
+	a.op("entry:; MOVL (R9)(DX*4), BX; MOVL BX, CX; SHRL $3, CX; ADDQ (SI)(CX*8), BX")
+	a.op("VMOVSD (R10)(DX*8), X0; VADDSD (DI)(BX*8), X0, X0; VMOVSD X0, (DI)(BX*8); INCQ DX; CMPQ DX, R12; JLT entry")
+	a.op("ADDQ $64, DI; ADDQ $8, R8; DECQ R11; JNE column; RET")
 }
