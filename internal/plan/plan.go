@@ -83,7 +83,7 @@ type Options struct {
 }
 
 // DefaultMaxThin is the column count beyond which a front is the faster.
-const DefaultMaxThin = 8
+const DefaultMaxThin = 12
 
 // New plans the factorization, in the order of t, of the matrix that g was made from.
 func New(g *graph.Graph, t *Tree, opts Options) *Plan {

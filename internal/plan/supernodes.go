@@ -28,11 +28,12 @@ func frontCost(k, r float64) float64 {
 	return 500 + 12*r + 0.2*r*r + k*(k/2+r+8) + k*(k*k/3+k*r+r*r)/28
 }
 
-// mergeCost is frontCost as amalgamation sees it. The savings of a merge are
+// mergeCost is frontCost as amalgamation sees it, with the several solves that follow
+// a factorization. The savings of a merge are
 // discounted, because a greedy rule would otherwise go on until one more
 // column cost as much as a whole front, well past the best size.
 func mergeCost(k, r float64) float64 {
-	return 150 + 4*r + 0.15*r*r + 0.5*k*(k/2+r) + k*(k*k/3+k*r+r*r)/28
+	return 700 + 14*r + 0.15*r*r + 1.8*k*(k/2+r) + k*(k*k/3+k*r+r*r)/28
 }
 
 // findSupernodes joins chains of columns that have the same structure, and then

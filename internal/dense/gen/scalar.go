@@ -54,32 +54,47 @@ func thinArguments(a *asm, name string) {
 // unrolled is the most entries below the diagonal that a thin column has straight code for.
 const unrolled = 7
 
-// forwardThin tests the length after each entry, with a branch of its own for each
-// place in the column. DX is the column's start, R12 its end and CX its length.
-func forwardThin(a *asm) {
-	thinArguments(a, "forwardThinFMA")
-	a.op("MOVQ (R8), R12; XORL SI, SI; PCALIGN $32")
-	a.op("column:; CMPQ SI, R11; JEQ done; MOVQ R12, DX; VMOVSD (DI)(SI*8), X0; INCQ SI; MOVQ (R8)(SI*8), R12; MOVQ R12, CX; SUBQ DX, CX")
-	a.op("more:")
+// ahead is how many entries before its column a solve asks for.
+const ahead = 256
+
+// ladder subtracts the entries of a column, of which there are CX−1, with a branch of
+// its own after each, and then jumps to next. Entry k is at DX + k·step.
+func ladder(a *asm, step int, next, body string) {
+	a.op(next + "More:")
 	for k := 1; k <= unrolled; k++ {
-		a.op("CMPQ CX, $%d; JEQ column; MOVL %d(R9)(DX*4), BX; VMOVSD (DI)(BX*8), X1", k, 4*k)
-		a.op("VFNMADD231SD %d(R10)(DX*8), X0, X1; VMOVSD X1, (DI)(BX*8)", 8*k)
+		a.op("CMPQ CX, $%d; JEQ "+next+"; MOVL %d(R9)(DX*4), BX; VMOVSD (DI)(BX*8), X1; "+body, k, 4*k*step, 8*k*step)
 	}
-	a.op("CMPQ CX, $%d; JEQ column; ADDQ $%d, DX; SUBQ $%d, CX; JMP more; done:; RET", unrolled+1, unrolled, unrolled)
+	a.op("CMPQ CX, $%d; JEQ "+next+"; ADDQ $%d, DX; SUBQ $%d, CX; JMP "+next+"More", unrolled+1, unrolled*step, unrolled)
 }
 
-// backwardThin takes the entries from the last up, so that the parent's, which was
-// the latest to be solved for, is needed last. DX is the column's end and R12 its start.
+// forwardThin keeps the column's start in DX, its end in R12 and its length in CX. Along
+// a chain, whose columns each wait for the one before, the value passes in a register.
+func forwardThin(a *asm) {
+	const subtract = "VFNMADD231SD %d(R10)(DX*8), X0, X1; VMOVSD X1, (DI)(BX*8)"
+	thinArguments(a, "forwardThinFMA")
+	a.op("MOVQ (R8), R12; XORL SI, SI; PCALIGN $32")
+	a.op("column:; CMPQ SI, R11; JEQ done; VMOVSD (DI)(SI*8), X0")
+	a.op("loaded:; MOVQ R12, DX; INCQ SI; MOVQ (R8)(SI*8), R12; LEAQ -1(R12), CX; SUBQ DX, CX; JEQ column; INCQ DX")
+	a.op("PREFETCHT0 %d(R10)(DX*8); MOVL (R9)(DX*4), BX; VMOVSD (DI)(BX*8), X2", 8*ahead)
+	a.op("VFNMADD231SD (R10)(DX*8), X0, X2; VMOVSD X2, (DI)(BX*8); CMPQ BX, SI; JEQ chainMore")
+	ladder(a, 1, "column", subtract)
+	ladder(a, 1, "chain", subtract)
+	a.op("chain:; VMOVAPD X2, X0; CMPQ SI, R11; JNE loaded; done:; RET")
+}
+
+// backwardThin takes the entries from the last up, so that the parent's, which was the
+// latest to be solved for, is needed last. Along a chain it is still in X2. DX is the
+// column's end and R12 its start.
 func backwardThin(a *asm) {
 	thinArguments(a, "backwardThinFMA")
-	a.op("MOVQ (R8)(R11*8), R12; JMP column; PCALIGN $32; store:; VMOVSD X0, (DI)(R11*8)")
-	a.op("column:; SUBQ $1, R11; JCS done; MOVQ R12, DX; VMOVSD (DI)(R11*8), X0; MOVQ R12, CX; MOVQ (R8)(R11*8), R12; SUBQ R12, CX")
-	a.op("more:")
-	for k := 1; k <= unrolled; k++ {
-		a.op("CMPQ CX, $%d; JEQ store; MOVL %d(R9)(DX*4), BX; VMOVSD (DI)(BX*8), X1", k, -4*k)
-		a.op("VFNMADD231SD %d(R10)(DX*8), X1, X0", -8*k)
-	}
-	a.op("CMPQ CX, $%d; JEQ store; SUBQ $%d, DX; SUBQ $%d, CX; JMP more; done:; RET", unrolled+1, unrolled, unrolled)
+	a.op("MOVQ (R8)(R11*8), R12; XORL SI, SI; JMP column; PCALIGN $32")
+	a.op("parent:; MOVL 4(R9)(R12*4), BX; CMPQ BX, SI; JEQ chain; VMOVSD (DI)(BX*8), X2")
+	a.op("chain:; VFNMADD231SD 8(R10)(R12*8), X2, X0; VMOVSD X0, (DI)(R11*8)")
+	a.op("solved:; MOVQ R11, SI; VMOVAPD X0, X2")
+	a.op("column:; SUBQ $1, R11; JCS done; MOVQ R12, DX; VMOVSD (DI)(R11*8), X0; LEAQ -1(R12), CX; MOVQ (R8)(R11*8), R12; SUBQ R12, CX; JEQ solved")
+	a.op("PREFETCHT0 %d(R10)(DX*8)", -8*ahead)
+	ladder(a, -1, "parent", "VFNMADD231SD %d(R10)(DX*8), X1, X0")
+	a.op("done:; RET")
 }
 
 // pivotArguments reads the Pivots at R13: R10 and R11 point to the pivots and their
@@ -100,7 +115,7 @@ func takePivot(a *asm, id int) {
 	a.op("accepted%d:; VMOVSD X8, (R10)(CX*8); VDIVSD X8, X11, X8; VMOVSD X8, (R11)(CX*8)", id)
 }
 
-// eliminate has straight code for each length of column, which it holds in X0…. SI
+// eliminate has straight code for each length of column. SI
 // points to the values, DI to the column, R8 to the starts and R9 to the next target.
 func eliminate(a *asm) {
 	a.function("eliminateFMA", 8)
@@ -110,26 +125,41 @@ func eliminate(a *asm) {
 	a.op("MOVQ (Elimination_Thin+Thin_Ptr+8)(AX), R13; DECQ R13; MOVQ Elimination_Col(AX), CX")
 	a.op("MOVQ Elimination_Targets(AX), R9; MOVQ Elimination_Target(AX), BX; LEAQ (R9)(BX*4), R9; PCALIGN $32")
 	a.op("column:; MOVQ (R8)(CX*8), BX; MOVQ 8(R8)(CX*8), DX; SUBQ BX, DX; LEAQ (SI)(BX*8), DI")
-	a.op("CMPQ DX, $%d; JGT stop; VMOVSD (DI), X8", unrolled+1)
+	a.op("CMPQ DX, $%d; JGT stop; VMOVSD (DI), X8", longestThin)
 	takePivot(a, 0)
-	for below := range unrolled + 1 {
-		a.op("length%d:", below+1)
-		if below < unrolled {
-			a.op("CMPQ DX, $%d; JNE length%d", below+1, below+2)
+	a.op("CMPQ DX, $4; JGT length5")
+	for length := 1; length <= longestThin; length++ {
+		if a.op("length%d:", length); length < longestThin {
+			a.op("CMPQ DX, $%d; JNE length%d", length, length+1)
 		}
-		for i := range below {
-			a.op("VMOVSD %d(DI), X%d", 8*(i+1), i)
-		}
-		target := 0
-		for i := range below {
-			a.op("VMULSD X8, X%d, X9; VMOVSD X9, %d(DI)", i, 8*(i+1))
-			for k := i; k < below; k, target = k+1, target+1 {
-				a.op("MOVL %d(R9), BX; VMOVSD (SI)(BX*8), X10; VFNMADD231SD X%d, X9, X10; VMOVSD X10, (SI)(BX*8)", 4*target, k)
-			}
-		}
-		a.op("ADDQ $%d, R9; INCQ CX; CMPQ CX, R13; JNE column; JMP stop", 4*target)
+		eliminateColumn(a, length-1)
 	}
 	a.op("stop:; MOVQ CX, Elimination_Col(AX); SUBQ Elimination_Targets(AX), R9; SHRQ $2, R9; MOVQ R9, Elimination_Target(AX); RET")
+}
+
+// longestThin is the most entries of a column that eliminate takes.
+const longestThin = 12
+
+// eliminateColumn holds the last entries below the diagonal, which are used most, in X1….
+func eliminateColumn(a *asm, below int) {
+	first, target := max(below-unrolled, 0), 0
+	entry := func(i int) string {
+		if i < first {
+			return fmt.Sprintf("%d(DI)", 8*(i+1))
+		}
+		return fmt.Sprintf("X%d", 1+i-first)
+	}
+	for i := first; i < below; i++ {
+		a.op("VMOVSD %d(DI), "+entry(i), 8*(i+1))
+	}
+	for i := range below {
+		a.op("VMULSD " + entry(i) + ", X8, X9")
+		for k := i; k < below; k, target = k+1, target+1 {
+			a.op("MOVL %d(R9), BX; VMOVSD (SI)(BX*8), X10; VFNMADD231SD "+entry(k)+", X9, X10; VMOVSD X10, (SI)(BX*8)", 4*target)
+		}
+		a.op("VMOVSD X9, %d(DI)", 8*(i+1))
+	}
+	a.op("ADDQ $%d, R9; INCQ CX; CMPQ CX, R13; JNE column; JMP stop", 4*target)
 }
 
 // scale keeps the column in CX, its entry in DX and its end in R14. X0 is its scale,
