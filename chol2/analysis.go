@@ -8,6 +8,7 @@ import (
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/opaque"
 	"github.com/diffchol/diffchol/internal/plan"
+	"github.com/diffchol/diffchol/internal/refine"
 	"github.com/diffchol/diffchol/numeric"
 	"github.com/diffchol/diffchol/ordering"
 	"github.com/diffchol/diffchol/symbolic"
@@ -113,7 +114,7 @@ func (an *Analysis) predict(g *ordering.Graph, m *ldl.Matrix, chosen Ordering) {
 		site.Plan(opaque.Open(g), an.tree)
 	} else if p.Memory <= o.memoryLimit() {
 		layout := opaque.Open(an.symbolic).Plan(opaque.Open(g), o.Pivoting != PivotThreshold)
-		p.Memory = layout.Memory(layout.TeamSize(o.Threads))
+		p.Memory = layout.Memory(layout.TeamSize(o.Threads)) + refine.RowsBytes(layout, len(an.rowIdx), o.Factorizations == 1, o.memoryLimit())
 	}
 	an.prediction = p
 }

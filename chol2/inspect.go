@@ -104,7 +104,7 @@ func (f *Factorization) Stats() Stats {
 	stats := Stats{
 		Pivoting: PivotStatic, NNZ: c.nnz, Flops: f.analysis.prediction.Flops,
 		Regularized: s.Regularized, Delayed: s.Delayed, TwoByTwo: s.TwoByTwo,
-		Memory: c.engine.Bytes(),
+		Memory: c.engine.Bytes() + c.RowsBytes(),
 	}
 	if c.Method == ldl.Threshold {
 		stats.Pivoting, stats.Flops = PivotThreshold, s.Flops

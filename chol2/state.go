@@ -234,6 +234,7 @@ func (f *Factorization) factor(ctx context.Context, storage **factors, method ld
 			return err
 		}
 		*storage = &factors{System: refine.New(engine), engine: engine}
+		(*storage).Once = f.opts.Factorizations == 1
 		(*storage).Exchange(&f.state.spare)
 	}
 	c, s, held := *storage, &f.settings, int64(0)

@@ -173,8 +173,8 @@ func (f *factor) scatter(limit float64) dense.Range {
 	m, s, kernels := &f.matrix, &f.scaler, f.settings.Kernels
 	f.clearFill()
 	s.sweep = dense.Scaling{
-		ColPtr: m.ColPtr, RowIdx: m.RowIdx, Values: m.Values, Shift: m.Shift,
-		Base: s.base, Scale: s.scale, Limit: limit, Slot: f.Plan.Slot, Slots: f.Slots, Largest: f.Pivot,
+		Symmetric: m.Symmetric(),
+		Base:      s.base, Scale: s.scale, Limit: limit, Slot: f.Plan.Slot, Slots: f.Slots, Largest: f.Pivot,
 	}
 	kernels.Scale(&s.sweep)
 	s.sweep = dense.Scaling{Low: s.sweep.Low, High: s.sweep.High} // the rest is not ours to keep

@@ -170,6 +170,22 @@ func (k Kernels) addColumns(u *columnsArgs) {
 	}
 }
 
+func (k Kernels) subtract(u *subtractArgs) {
+	if k != Portable {
+		subtractFMA(u)
+	} else {
+		subtractPortable(u)
+	}
+}
+
+func (k Kernels) subtractPrecisely(u *subtractArgs) {
+	if k != Portable {
+		subtractPreciselyFMA(u)
+	} else {
+		subtractPreciselyPortable(u)
+	}
+}
+
 //go:noescape
 func gatherFMA(dst, x []float64, index []int32)
 
@@ -235,3 +251,9 @@ func preciseAVX512(u *residualArgs)
 
 //go:noescape
 func addColumnsFMA(u *columnsArgs)
+
+//go:noescape
+func subtractFMA(u *subtractArgs)
+
+//go:noescape
+func subtractPreciselyFMA(u *subtractArgs)

@@ -52,3 +52,7 @@ func (Kernels) residual(*residualArgs) {}
 func (Kernels) precise(*residualArgs) {}
 
 func (Kernels) addColumns(u *columnsArgs) { addColumnsPortable(u) }
+
+func (Kernels) subtract(u *subtractArgs) { subtractPortable(u) }
+
+func (Kernels) subtractPrecisely(u *subtractArgs) { subtractPreciselyPortable(u) }

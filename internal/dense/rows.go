@@ -191,6 +191,15 @@ func (s *slab) encode(columns, source []int32, n int) {
 	}
 }
 
+// RowsBytes estimates the memory of NewRows for a triangle of the given size.
+func (k Kernels) RowsBytes(n, entries int) int64 {
+	const perEntry = 17 // with the usual padding
+	if k != AVX512 {
+		return 0
+	}
+	return perEntry * max(2*int64(entries)-int64(n), int64(entries)+int64(n))
+}
+
 // Scratch returns the length of the scratch space of Load and Residual.
 func (r *Rows) Scratch() int { return 3 * Lanes * len(r.longRow) }
 
@@ -263,12 +272,4 @@ func (r *Rows) Residual(residual, size, b, x, scratch []float64, precisely bool)
 		}
 		residual[i], size[i] = high+low, size[i]+sum
 	}
-}
-
-// AddProduct adds a·b to high + low, and keeps the rounding errors in low.
-func AddProduct(high, low, a, b float64) (float64, float64) {
-	product := float64(a * b) // the conversion keeps a compiler from fusing it
-	sum := high + product
-	taken := sum - high
-	return sum, low + ((high - (sum - taken)) + (product - taken) + math.FMA(a, b, -product))
 }

@@ -1850,9 +1850,6 @@ TEXT ·scaleFMA(SB), NOSPLIT, $0-8
 	MOVQ s+0(FP), AX
 	MOVQ (Scaling_Scale+8)(AX), CX
 	DECQ CX
-	MOVQ Scaling_ColPtr(AX), R8
-	MOVQ Scaling_RowIdx(AX), R9
-	MOVQ Scaling_Values(AX), R10
 	MOVQ Scaling_Slot(AX), R11
 	MOVQ Scaling_Slots(AX), R12
 	MOVQ Scaling_Largest(AX), R13
@@ -1861,7 +1858,10 @@ TEXT ·scaleFMA(SB), NOSPLIT, $0-8
 	VMOVSD Scaling_Limit(AX), X8
 	VMOVSD Scaling_Low(AX), X9
 	VMOVSD Scaling_High(AX), X10
-	MOVQ Scaling_Shift(AX), R15
+	MOVQ Symmetric_ColPtr(AX), R8
+	MOVQ Symmetric_RowIdx(AX), R9
+	MOVQ Symmetric_Values(AX), R10
+	MOVQ Symmetric_Shift(AX), R15
 	MOVQ $0x7fffffffffffffff, BX
 	VMOVQ BX, X12
 	MOVQ $0xbfdfffffffffffff, BX
@@ -1973,5 +1973,167 @@ entry:
 	ADDQ $64, DI
 	ADDQ $8, R8
 	DECQ R11
+	JNE column
+	RET
+
+TEXT ·subtractFMA(SB), NOSPLIT, $0-8
+	MOVQ u+0(FP), AX
+	MOVQ subtractArgs_r(AX), R11
+	MOVQ subtractArgs_size(AX), R12
+	MOVQ subtractArgs_low(AX), R13
+	MOVQ Symmetric_ColPtr(AX), R8
+	MOVQ Symmetric_RowIdx(AX), R9
+	MOVQ Symmetric_Values(AX), R10
+	MOVQ Symmetric_Shift(AX), R15
+	MOVQ subtractArgs_scale(AX), SI
+	MOVQ subtractArgs_x(AX), DI
+	MOVQ (subtractArgs_x+8)(AX), AX
+	MOVQ (R8), DX
+	XORL CX, CX
+	MOVQ $0x7fffffffffffffff, BX
+	VMOVQ BX, X14
+	VMOVDDUP X14, X14
+	PCALIGN $32
+column:
+	MOVQ 8(R8)(CX*8), R14
+	VMOVDDUP (SI)(CX*8), X3
+	VMOVDDUP (DI)(CX*8), X4
+	VMOVSD (R11)(CX*8), X0
+	VMOVSD (R12)(CX*8), X1
+	VXORPD X5, X5, X5
+	CMPQ DX, R14
+	JEQ shift
+	CMPL (R9)(DX*4), CX
+	JNE shift
+	VMOVSD (R10)(DX*8), X5
+	INCQ DX
+shift:
+	TESTQ R15, R15
+	JEQ diagonal
+	VADDSD (R15)(CX*8), X5, X5
+diagonal:
+	VMULPD X3, X5, X5
+	VMULPD X3, X5, X5
+	VMULPD X4, X5, X6
+	VANDPD X14, X6, X7
+	VADDPD X7, X1, X1
+	VSUBPD X6, X0, X0
+	CMPQ DX, R14
+	JEQ next
+entry:
+	MOVL (R9)(DX*4), BX
+	VMOVDDUP (R10)(DX*8), X5
+	VMOVDDUP (SI)(BX*8), X6
+	VMULPD X3, X5, X5
+	VMULPD X6, X5, X5
+	VMOVLPD (DI)(BX*8), X4, X4
+	VMOVHPD (R11)(BX*8), X0, X0
+	VMOVHPD (R12)(BX*8), X1, X1
+	VMULPD X4, X5, X6
+	VANDPD X14, X6, X7
+	VADDPD X7, X1, X1
+	VSUBPD X6, X0, X0
+	VMOVHPD X0, (R11)(BX*8)
+	VMOVHPD X1, (R12)(BX*8)
+	INCQ DX
+	CMPQ DX, R14
+	JNE entry
+next:
+	VMOVSD X0, (R11)(CX*8)
+	VMOVSD X1, (R12)(CX*8)
+	INCQ CX
+	CMPQ CX, AX
+	JNE column
+	RET
+
+TEXT ·subtractPreciselyFMA(SB), NOSPLIT, $0-8
+	MOVQ u+0(FP), AX
+	MOVQ subtractArgs_r(AX), R11
+	MOVQ subtractArgs_size(AX), R12
+	MOVQ subtractArgs_low(AX), R13
+	MOVQ Symmetric_ColPtr(AX), R8
+	MOVQ Symmetric_RowIdx(AX), R9
+	MOVQ Symmetric_Values(AX), R10
+	MOVQ Symmetric_Shift(AX), R15
+	MOVQ subtractArgs_scale(AX), SI
+	MOVQ subtractArgs_x(AX), DI
+	MOVQ (subtractArgs_x+8)(AX), AX
+	MOVQ (R8), DX
+	XORL CX, CX
+	MOVQ $0x7fffffffffffffff, BX
+	VMOVQ BX, X14
+	VMOVDDUP X14, X14
+	PCALIGN $32
+column:
+	MOVQ 8(R8)(CX*8), R14
+	VMOVDDUP (SI)(CX*8), X3
+	VMOVDDUP (DI)(CX*8), X4
+	VMOVSD (R11)(CX*8), X0
+	VMOVSD (R12)(CX*8), X1
+	VMOVSD (R13)(CX*8), X2
+	VXORPD X5, X5, X5
+	CMPQ DX, R14
+	JEQ shift
+	CMPL (R9)(DX*4), CX
+	JNE shift
+	VMOVSD (R10)(DX*8), X5
+	INCQ DX
+shift:
+	TESTQ R15, R15
+	JEQ diagonal
+	VADDSD (R15)(CX*8), X5, X5
+diagonal:
+	VMULPD X3, X5, X5
+	VMULPD X3, X5, X5
+	VMULPD X4, X5, X6
+	VANDPD X14, X6, X7
+	VADDPD X7, X1, X1
+	VFMSUB213PD X6, X4, X5
+	VSUBPD X6, X0, X7
+	VSUBPD X0, X7, X8
+	VSUBPD X8, X7, X9
+	VSUBPD X9, X0, X9
+	VMOVAPD X7, X0
+	VADDPD X8, X6, X6
+	VSUBPD X6, X9, X9
+	VSUBPD X5, X9, X9
+	VADDPD X9, X2, X2
+	CMPQ DX, R14
+	JEQ next
+entry:
+	MOVL (R9)(DX*4), BX
+	VMOVDDUP (R10)(DX*8), X5
+	VMOVDDUP (SI)(BX*8), X6
+	VMULPD X3, X5, X5
+	VMULPD X6, X5, X5
+	VMOVLPD (DI)(BX*8), X4, X4
+	VMOVHPD (R11)(BX*8), X0, X0
+	VMOVHPD (R12)(BX*8), X1, X1
+	VMOVHPD (R13)(BX*8), X2, X2
+	VMULPD X4, X5, X6
+	VANDPD X14, X6, X7
+	VADDPD X7, X1, X1
+	VFMSUB213PD X6, X4, X5
+	VSUBPD X6, X0, X7
+	VSUBPD X0, X7, X8
+	VSUBPD X8, X7, X9
+	VSUBPD X9, X0, X9
+	VMOVAPD X7, X0
+	VADDPD X8, X6, X6
+	VSUBPD X6, X9, X9
+	VSUBPD X5, X9, X9
+	VADDPD X9, X2, X2
+	VMOVHPD X0, (R11)(BX*8)
+	VMOVHPD X1, (R12)(BX*8)
+	VMOVHPD X2, (R13)(BX*8)
+	INCQ DX
+	CMPQ DX, R14
+	JNE entry
+next:
+	VADDSD X2, X0, X0
+	VMOVSD X0, (R11)(CX*8)
+	VMOVSD X1, (R12)(CX*8)
+	INCQ CX
+	CMPQ CX, AX
 	JNE column
 	RET

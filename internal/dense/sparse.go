@@ -136,14 +136,10 @@ func (e *Elimination) Step(d float64) {
 	e.Col, e.Target = e.Col+1, t
 }
 
-// Scaling is one sweep over a symmetric matrix A + diag(Shift), given by its lower
-// triangle in compressed columns with ascending rows. It settles a diagonal S, and
-// stores the entries of S·A·S.
+// Scaling is one sweep over a symmetric matrix A. It settles a diagonal S, and stores
+// the entries of S·A·S.
 type Scaling struct {
-	ColPtr []int
-	RowIdx []int32
-	Values []float64
-	Shift  []float64 // may be nil
+	Symmetric
 
 	// Scale[j] becomes Base[j], unless that takes the magnitude of the diagonal entry
 	// above Limit. Then it is the power of two that takes it between ½ and 2.
@@ -174,21 +170,13 @@ func scalePortable(s *Scaling) {
 	scale, largest, slots := s.Scale, s.Largest[:len(s.Scale)], s.Slots
 	rows, values, slot := s.RowIdx, s.Values[:len(s.RowIdx)], s.Slot[:len(s.RowIdx)]
 	for j := len(scale) - 1; j >= 0; j-- {
-		e, end, d := s.ColPtr[j], s.ColPtr[j+1], 0.0
-		stored := e < end && int(rows[e]) == j
-		if stored {
-			d = values[e]
-		}
-		if s.Shift != nil {
-			d += s.Shift[j]
-		}
+		d, e := s.diagonal(j)
 		sj := s.Base[j]
 		if math.Abs(d)*sj*sj > s.Limit {
 			sj = math.Float64frombits((rootBias - magnitude(d)) >> 1 & exponentBits)
 		}
-		if scale[j], d = sj, d*sj*sj; stored {
-			slots[slot[e]] = d
-			e++
+		if scale[j], d = sj, d*sj*sj; e > s.ColPtr[j] {
+			slots[slot[e-1]] = d
 		}
 		if d < s.Low {
 			s.Low = d
@@ -197,7 +185,7 @@ func scalePortable(s *Scaling) {
 			s.High = d
 		}
 		top := magnitude(d)
-		for ; e < end; e++ {
+		for end := s.ColPtr[j+1]; e < end; e++ {
 			i := rows[e]
 			v := values[e] * sj * scale[i]
 			slots[slot[e]] = v

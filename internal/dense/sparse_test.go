@@ -208,14 +208,10 @@ func TestScalingSweep(t *testing.T) {
 }
 
 // The right-hand side is the rounded product, so that only a precise residual has any digits.
-func TestRowsAgainstExactSums(t *testing.T) {
+func TestProductsAgainstExactSums(t *testing.T) {
 	eachSet(t, func(t *testing.T, k Kernels, rng *rand.Rand) {
-		n := 1 + rng.IntN([]int{10, 60, 2 * maxWidth}[rng.IntN(61)/30])
+		n := 1 + rng.IntN([]int{10, 60, 2 * maxWidth}[rng.IntN(101)/50])
 		colPtr, rowIdx := lower(rng, n)
-		rows := k.NewRows(colPtr, rowIdx)
-		if rows == nil {
-			return
-		}
 		values, shift, scale, x := random(t, rng, len(rowIdx)), random(t, rng, n), powersOfTwo(rng, n), random(t, rng, n)
 		exact, sizes, sums, halfSums := make([]big.Float, n), make([]float64, n), make([]float64, n), make([]float64, n)
 		add := func(i, j int, a float64) {
@@ -234,23 +230,35 @@ func TestRowsAgainstExactSums(t *testing.T) {
 			}
 			add(j, j, d)
 		}
-		r, size, b, scratch := random(t, rng, n), random(t, rng, n), random(t, rng, n), random(t, rng, rows.Scratch())
-		rows.Load(values, shift, scale, r, size, scratch)
-		agree(t, "sums", r, sums)
-		agree(t, "half sums", size, halfSums)
+		r, size, b := random(t, rng, n), random(t, rng, n), random(t, rng, n)
 		for i := range b {
 			b[i], _ = exact[i].Float64()
+			sizes[i] += math.Abs(b[i])
 		}
-		rows.Residual(r, size, nil, x, scratch, false)
-		k.Axpy(r, 1, b)
-		agree(t, "product", r, make([]float64, n))
-		agree(t, "size", size, sizes)
-		rows.Residual(r, size, b, x, scratch, true)
-		for i := range r {
-			want, _ := exact[i].Sub(big.NewFloat(b[i]), &exact[i]).Float64()
-			if !(math.Abs(r[i]-want) <= 1e-27*sizes[i]) || !(math.Abs(size[i]-sizes[i]-math.Abs(b[i])) <= 1e-12*sizes[i]) {
-				t.Fatalf("row %d of %d has the residual %g, want %g, and the size %g", i, n, r[i], want, size[i])
+		check := func(name string, residual func(precisely bool)) {
+			for precisely, tol := range map[bool]float64{false: 1e-14, true: 1e-27} {
+				residual(precisely)
+				agree(t, name, size, sizes)
+				for i := range r {
+					want, _ := new(big.Float).Sub(big.NewFloat(b[i]), &exact[i]).Float64()
+					if !(math.Abs(r[i]-want) <= tol*sizes[i]) {
+						t.Fatalf("%s: row %d of %d has the residual %g, want %g", name, i, n, r[i], want)
+					}
+				}
 			}
+		}
+		check("by columns", func(precisely bool) {
+			for i, v := range b {
+				r[i], size[i] = v, math.Abs(v)
+			}
+			low := map[bool][]float64{true: random(t, rng, n)}[precisely]
+			k.Subtract(&Symmetric{colPtr, rowIdx, values, shift}, r, size, low, scale, x)
+		})
+		if rows := k.NewRows(colPtr, rowIdx); rows != nil {
+			scratch := random(t, rng, rows.Scratch())
+			rows.Load(values, shift, scale, r, size, scratch)
+			agree(t, "sums", slices.Concat(r, size), slices.Concat(sums, halfSums))
+			check("by rows", func(precisely bool) { rows.Residual(r, size, b, x, scratch, precisely) })
 		}
 	})
 }

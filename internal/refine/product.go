@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/diffchol/diffchol/internal/dense"
+	"github.com/diffchol/diffchol/internal/plan"
 )
 
 // byRows is Â in the layout of the fast products, with the sums along its rows.
@@ -18,6 +19,24 @@ type Spare struct{ rows byRows }
 
 // Exchange swaps the layouts of f and s. It comes before Adopt, or when f is done with.
 func (f *System) Exchange(s *Spare) { f.byRows, s.rows = s.rows, f.byRows }
+
+// RowsBytes returns the memory that Â takes by rows, or 0 if it is not laid out so.
+func (f *System) RowsBytes() int64 {
+	return RowsBytes(f.Plan, len(f.matrix.RowIdx), f.Once, f.memoryLimit)
+}
+
+// RowsBytes predicts [System.RowsBytes]. The layout must fit the limit with room to spare.
+// For a single solve it pays only where long rows call for precise sums every time.
+func RowsBytes(p *plan.Plan, entries int, once bool, limit int64) int64 {
+	bytes := kernels.RowsBytes(p.N, entries)
+	if bytes == 0 || once && p.MaxDegree < longRow {
+		return 0
+	}
+	if bytes += 16 * int64(p.N); limit > 0 && p.Memory(1)+2*bytes > limit {
+		return 0
+	}
+	return bytes
+}
 
 // rows returns Â by rows, or nil if the products must go through the Problem.
 func (s *Solver) rows() *byRows {
@@ -35,7 +54,9 @@ func (s *Solver) rows() *byRows {
 func (s *Solver) loadRows() *byRows {
 	p := s.problem.(*problem)
 	r, m := &p.byRows, &p.matrix
-	if len(m.ColPtr) > 0 && r.pattern != &m.ColPtr[0] {
+	if p.RowsBytes() == 0 {
+		*r = byRows{}
+	} else if r.pattern != &m.ColPtr[0] {
 		*r = byRows{Rows: kernels.NewRows(m.ColPtr, m.RowIdx), pattern: &m.ColPtr[0]}
 		if r.Rows != nil {
 			r.sums, r.halfSums = dense.Alloc(m.N()), dense.Alloc(m.N())

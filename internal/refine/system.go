@@ -11,6 +11,9 @@ import (
 // If the plan keeps some columns unfactored, the matrix is the block of the others.
 type System struct {
 	*ldl.Factors
+	// Once says that only one matrix is expected.
+	Once bool
+
 	engine      ldl.Engine
 	matrix      ldl.Matrix
 	memoryLimit int64

@@ -82,14 +82,8 @@ func residual512(a *asm, name string, precise bool) {
 	sliceOf(a, "residualArgs_b", 0)
 	a.op("VPANDQ Z14, Z0, Z1")
 	eachStep(a, func() {
-		a.op("PREFETCHT1 4096(R11); VMOVUPD (R11), Z5; VMULPD Z4, Z5, Z6; VPANDQ Z14, Z6, Z7; VADDPD Z7, Z1, Z1")
-		if !precise {
-			a.op("VSUBPD Z6, Z0, Z0")
-			return
-		}
-		// With s = r − p and t = s − r, the error is (r − (s − t)) − (p + t) − (a·x − p).
-		a.op("VFMSUB213PD Z6, Z4, Z5; VSUBPD Z6, Z0, Z7; VSUBPD Z0, Z7, Z8; VSUBPD Z8, Z7, Z9; VSUBPD Z9, Z0, Z9; VMOVAPD Z7, Z0")
-		a.op("VADDPD Z8, Z6, Z6; VSUBPD Z6, Z9, Z9; VSUBPD Z5, Z9, Z9; VADDPD Z9, Z2, Z2")
+		a.op("PREFETCHT1 4096(R11); VMOVUPD (R11), Z5")
+		addTerm(a, "Z", precise)
 	})
 	if precise {
 		a.op("MOVQ residualArgs_low(AX), BX; TESTQ BX, BX; JEQ round; VMOVUPD Z2, (BX)(DX*1); JMP store")

@@ -19,6 +19,8 @@ func scalar(a *asm) {
 	eliminate(a)
 	scale(a)
 	addColumns(a)
+	subtract(a, "subtractFMA", false)
+	subtract(a, "subtractPreciselyFMA", true)
 }
 
 // constant puts 64 bits in the low lane of register x. It overwrites BX.
@@ -167,10 +169,11 @@ func eliminateColumn(a *asm, below int) {
 func scale(a *asm) {
 	a.function("scaleFMA", 8)
 	a.op("MOVQ s+0(FP), AX; MOVQ (Scaling_Scale+8)(AX), CX; DECQ CX")
-	for _, field := range strings.Fields("ColPtr,R8 RowIdx,R9 Values,R10 Slot,R11 Slots,R12 Largest,R13 Scale,SI Base,DI") {
+	for _, field := range strings.Fields("Slot,R11 Slots,R12 Largest,R13 Scale,SI Base,DI") {
 		a.op("MOVQ Scaling_" + strings.Replace(field, ",", "(AX), ", 1))
 	}
-	a.op("VMOVSD Scaling_Limit(AX), X8; VMOVSD Scaling_Low(AX), X9; VMOVSD Scaling_High(AX), X10; MOVQ Scaling_Shift(AX), R15")
+	a.op("VMOVSD Scaling_Limit(AX), X8; VMOVSD Scaling_Low(AX), X9; VMOVSD Scaling_High(AX), X10")
+	symmetricArguments(a)
 	constant(a, 1<<63-1, 12)
 	constant(a, 3070<<52-1, 13)
 	constant(a, 0x7ff<<52, 14)
