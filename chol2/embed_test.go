@@ -189,11 +189,18 @@ func TestTightenRaisesTheThreshold(t *testing.T) {
 
 func TestAutoRemembersItsDecision(t *testing.T) {
 	good, singular := sparseOf(byRows(2, 1, -1)), sparseOf(byRows(1, 1, 1))
+	pair := sparseOf(byRows(1e-300, 1, 1e-300))
 	var f Factorization
 	for i, c := range []struct {
 		a    *csc.Symmetric
 		want Pivoting
-	}{{good, PivotStatic}, {good, PivotStatic}, {singular, PivotThreshold}, {good, PivotThreshold}} {
+	}{
+		{good, PivotStatic}, {good, PivotStatic},
+		{singular, PivotThreshold}, {good, PivotStatic}, // a rank alone is no reason to stay
+		{singular, PivotThreshold}, {good, PivotThreshold}, {good, PivotThreshold}, // but it waits longer each time
+		{pair, PivotThreshold}, {good, PivotThreshold}, // and a 2×2 pivot is a reason
+		{good, PivotStatic},
+	} {
 		if err := f.Factorize(t.Context(), c.a); err != nil || f.Stats().Pivoting != c.want || !f.Inertia().Exact {
 			t.Errorf("step %d: %v path, inertia %+v, error %v", i, f.Stats().Pivoting, f.Inertia(), err)
 		}

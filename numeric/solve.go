@@ -24,8 +24,9 @@ type solver struct {
 	local  [][]float64 // by worker: a vector by front position
 
 	// In the first solver of a group, which drives the others.
-	group []*solver
-	team  *sched.Worker
+	group  []*solver
+	team   *sched.Worker
+	stages [][]span // for the team; nil until there is one
 }
 
 // acquire returns a workspace that no other solve is using, as a group of one.
@@ -110,6 +111,9 @@ func (s *solver) invertOnTeam(parts ldl.Parts) {
 			m.local = append(m.local, nil)
 		}
 	}
+	if s.stages == nil {
+		s.stages = stagesOf(s.Plan, workers)
+	}
 	sched.Run(workers, func(w *sched.Worker) {
 		s.team = w
 		s.invert(parts)
@@ -150,8 +154,8 @@ func (s *solver) forward() {
 		}
 		return
 	}
-	for _, level := range slices.Backward(layout.Levels) {
-		s.eachTask(level, func(w *sched.Worker, first, end int32) {
+	for _, stage := range s.stages {
+		s.eachSpan(stage, func(w *sched.Worker, first, end int32) {
 			for i := first; i < end; i++ {
 				s.forwardFront(w, i)
 			}
@@ -185,8 +189,8 @@ func (s *solver) backward() {
 			s.backwardFront(nil, int32(i))
 		}
 	} else {
-		for _, level := range layout.Levels {
-			s.eachTask(level, func(w *sched.Worker, first, end int32) {
+		for _, stage := range slices.Backward(s.stages) {
+			s.eachSpan(stage, func(w *sched.Worker, first, end int32) {
 				for i := end - 1; i >= first; i-- {
 					s.backwardFront(w, i)
 				}
@@ -201,17 +205,4 @@ func (s *solver) backward() {
 func (s *solver) backwardThin() {
 	l := s.thin()
 	s.settings.Kernels.BackwardThin(&l, s.x)
-}
-
-// eachTask calls body with the fronts of each task of one level.
-func (s *solver) eachTask(level []int32, body func(w *sched.Worker, first, end int32)) {
-	tasks, entries := s.Plan.Tasks, int64(0)
-	for _, t := range level {
-		entries += tasks[t].Entries
-	}
-	team := s.team
-	if entries < sharedPartEntries {
-		team = nil
-	}
-	team.For(len(level), func(w *sched.Worker, k int) { body(w, tasks[level[k]].First, tasks[level[k]].End) })
 }

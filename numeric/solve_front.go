@@ -180,8 +180,7 @@ func (s *solver) backwardPieces(id int, l *dense.Panel, col, end, s0 int) {
 }
 
 func (s *solver) backwardShared(w *sched.Worker, l dense.Panel, col, end int) {
-	const width = solveBlock / 4
-	id := w.ID()
+	id, width := w.ID(), max(dense.Pad(chunks(end-col, len(s.local))), 4*dense.Lanes)
 	w.For(chunks(end-col, width), func(_ *sched.Worker, k int) {
 		from := col + k*width
 		s.backwardPieces(id, &l, from, min(from+width, end), dense.StripsFor(end))

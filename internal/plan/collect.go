@@ -50,8 +50,8 @@ func (s *supernodes) group(children []int32, order int, leastPivots int32) []int
 	var pivots int32
 	for i, c := range children {
 		k, r := float64(s.pivots[c]), float64(s.rows(c))
-		blocks, cost, pivots = blocks+float64(dense.TriangleSize(s.rows(c))), cost+mergeCost(k, r), pivots+s.pivots[c]
-		if blocks < least || pivots < leastPivots || mergeCost(k, float64(order))-mergeCost(k, r) > cost/2 {
+		blocks, cost, pivots = blocks+float64(dense.TriangleSize(s.rows(c))), cost+s.mergeCost(k, r), pivots+s.pivots[c]
+		if blocks < least || pivots < leastPivots || s.mergeCost(k, float64(order))-s.mergeCost(k, r) > cost/2 {
 			continue
 		}
 		s.adopt(c, children[first:i], order)

@@ -18,6 +18,7 @@ type supernodes struct {
 	up, count      []int32 // as Tree.Parent and Tree.Count, but for the work of collect
 	collector      []bool  // nil if there is none
 	kept           int32   // the supernode that is not factored, or −1
+	solving bool // see mergeCost
 }
 
 func (s *supernodes) rows(j int32) int { return int(s.count[j]) - 1 }
@@ -28,12 +29,16 @@ func frontCost(k, r float64) float64 {
 	return 500 + 12*r + 0.2*r*r + k*(k/2+r+8) + k*(k*k/3+k*r+r*r)/28
 }
 
-// mergeCost is frontCost as amalgamation sees it, with the several solves that follow
-// a factorization. The savings of a merge are
+// mergeCost is frontCost as amalgamation sees it. The savings of a merge are
 // discounted, because a greedy rule would otherwise go on until one more
-// column cost as much as a whole front, well past the best size.
-func mergeCost(k, r float64) float64 {
-	return 700 + 14*r + 0.15*r*r + 1.8*k*(k/2+r) + k*(k*k/3+k*r+r*r)/28
+// column cost as much as a whole front, well past the best size. A plan with thin
+// columns is for solving, and counts the several solves that follow a factorization.
+func (s *supernodes) mergeCost(k, r float64) float64 {
+	passes := 150 + 4*r + 0.5*k*(k/2+r)
+	if s.solving {
+		passes *= 4
+	}
+	return passes + 0.15*r*r + k*(k*k/3+k*r+r*r)/28
 }
 
 // findSupernodes joins chains of columns that have the same structure, and then
@@ -42,6 +47,7 @@ func findSupernodes(t *Tree, opts Options, scratch *pages.Scratch) *supernodes {
 	n := len(t.Order)
 	borrow := func() []int32 { return pages.Borrow[int32](scratch, n) }
 	s := &supernodes{owner: borrow(), pivots: borrow(), child: borrow(), sibling: borrow(), up: t.Parent, count: t.Count, kept: none}
+	s.solving = opts.MaxThin > 0
 	firstKept := int32(n - opts.Kept)
 	chained := borrow() // the child that shares the column's supernode
 	pages.Fill(chained, none)
@@ -126,7 +132,7 @@ func (s *supernodes) absorb(j int32, children []int32) {
 			continue
 		}
 		k, kc := float64(s.pivots[j]), float64(s.pivots[c])
-		if mergeCost(k+kc, r) < mergeCost(k, r)+mergeCost(kc, float64(s.rows(c))) {
+		if s.mergeCost(k+kc, r) < s.mergeCost(k, r)+s.mergeCost(kc, float64(s.rows(c))) {
 			s.merge(c, j)
 		}
 	}
