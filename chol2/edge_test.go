@@ -214,7 +214,8 @@ func TestOverflowIsRefusedAndRecoveredFrom(t *testing.T) {
 
 func TestMemoryLimit(t *testing.T) {
 	a := model.Grid3D(12, 0)
-	need := must(Analyze(t.Context(), a, &Options{Ordering: OrderAMD})).Prediction().Memory
+	ample := must(Analyze(t.Context(), a, &Options{Ordering: OrderAMD})).Prediction().Memory
+	need := must(Analyze(t.Context(), a, &Options{Ordering: OrderAMD, MemoryLimit: ample})).Prediction().Memory
 	for _, limit := range []int64{1000, 500_000, need - 1} {
 		var memory *MemoryError
 		_, err := Factorize(t.Context(), a, &Options{Ordering: OrderAMD, MemoryLimit: limit})

@@ -116,7 +116,8 @@ type Options struct {
 	Threads int
 	// MemoryLimit is the most bytes that a factorization may take; by default
 	// there is no limit. One that needs more fails with a [MemoryError] before it
-	// allocates them. The matrix itself is not counted.
+	// allocates them. The matrix itself is not counted. Near the limit, solves do
+	// without a copy of A that speeds them, and the prediction is that much less.
 	MemoryLimit int64
 	// Progress is called now and then on the calling goroutine. It must not call
 	// the methods of the object at work.

@@ -18,7 +18,7 @@ type supernodes struct {
 	up, count      []int32 // as Tree.Parent and Tree.Count, but for the work of collect
 	collector      []bool  // nil if there is none
 	kept           int32   // the supernode that is not factored, or −1
-	solving bool // see mergeCost
+	solving        bool    // see mergeCost
 }
 
 func (s *supernodes) rows(j int32) int { return int(s.count[j]) - 1 }
