@@ -80,7 +80,7 @@ func saddle(rng *rand.Rand, n int) testutil.Symmetric {
 	return a
 }
 
-func families() map[string]func(*rand.Rand, int) testutil.Symmetric {
+func kinds() map[string]func(*rand.Rand, int) testutil.Symmetric {
 	return map[string]func(*rand.Rand, int) testutil.Symmetric{
 		"definite":   func(rng *rand.Rand, n int) testutil.Symmetric { return testutil.Dominant(rng, n, 4, 0) },
 		"indefinite": func(rng *rand.Rand, n int) testutil.Symmetric { return testutil.Sparse(rng, n, 5, 1) },
@@ -114,7 +114,7 @@ func spectrum(t *testing.T, a testutil.Symmetric) (in chol2.Inertia, logDet floa
 
 func TestAgainstDense(t *testing.T) {
 	delayed, pairs := 0, 0
-	for name, family := range families() {
+	for name, family := range kinds() {
 		for seed := range 24 {
 			rng := rand.New(rand.NewPCG(uint64(seed), 17))
 			a := family(rng, 1+rng.IntN([]int{12, 150, 150}[seed%3]))
