@@ -107,5 +107,5 @@ func resizeIn[T any](scratch *pages.Scratch, s []T, n int) []T {
 	if n <= cap(s) {
 		return s[:n]
 	}
-	return pages.Borrow[T](scratch, n)
+	return pages.BorrowDirty[T](scratch, n)
 }

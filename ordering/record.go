@@ -61,7 +61,7 @@ func (r *record) finish(g *graph.Graph, dense int) {
 	if r.stripped == 0 && dense == 0 {
 		return
 	}
-	place := pages.Borrow[int32](g.Scratch, len(r.Order)+1) // by vertex + 1
+	place := pages.BorrowDirty[int32](g.Scratch, len(r.Order)+1) // by vertex + 1
 	place[0] = none
 	for k, v := range r.Order {
 		place[v+1] = int32(k)

@@ -63,7 +63,7 @@ func strip(ctx context.Context, g *graph.Graph, r *record) (dense []int32, rest 
 func (s *stripper) load() (dense []int32) {
 	g, limit, least := s.graph, denseDegree(s.graph), 3
 	n := g.Order()
-	s.vertices, s.state = pages.Borrow[stripVertex](g.Scratch, n), pages.Borrow[uint8](g.Scratch, n)
+	s.vertices, s.state = pages.BorrowDirty[stripVertex](g.Scratch, n), pages.Borrow[uint8](g.Scratch, n)
 	for v := range int32(n) {
 		d := g.Degree(v)
 		s.vertices[v], least = stripVertex{int32(g.Ptr[v]), int32(d)}, min(least, d)
@@ -76,7 +76,7 @@ func (s *stripper) load() (dense []int32) {
 	if least > 2 && dense == nil {
 		return nil
 	}
-	s.lists = pages.Borrow[int32](g.Scratch, len(g.Adj))
+	s.lists = pages.BorrowDirty[int32](g.Scratch, len(g.Adj))
 	if dense == nil {
 		copy(s.lists, g.Adj)
 		return nil
@@ -225,7 +225,7 @@ func (s *stripper) remainder(n int) (rest *graph.Graph, original []int32) {
 	if n == 0 {
 		return rest, original
 	}
-	image := pages.Borrow[int32](s.graph.Scratch, len(s.vertices))
+	image := pages.BorrowDirty[int32](s.graph.Scratch, len(s.vertices))
 	k := 0
 	for v, state := range s.state {
 		if state > stale {

@@ -13,7 +13,7 @@ const none = -1
 func newTree(g *graph.Graph, order []int32) *plan.Tree {
 	t := &plan.Tree{Order: order}
 	defer g.Scratch.Reset()
-	pinv, scratch := pages.Borrow[int32](g.Scratch, len(order)), pages.Borrow[int32](g.Scratch, len(order))
+	pinv, scratch := pages.BorrowDirty[int32](g.Scratch, len(order)), pages.BorrowDirty[int32](g.Scratch, len(order))
 	for k, v := range order {
 		pinv[v] = int32(k)
 	}
@@ -26,7 +26,7 @@ func newTree(g *graph.Graph, order []int32) *plan.Tree {
 // knownTree completes what an ordering found on its way.
 func knownTree(e *graph.Elimination, scratch *pages.Scratch) *plan.Tree {
 	defer scratch.Reset()
-	post := postorder(e.Parent, pages.Borrow[int32](scratch, len(e.Parent)))
+	post := postorder(e.Parent, pages.BorrowDirty[int32](scratch, len(e.Parent)))
 	return total(&plan.Tree{Order: e.Order, Parent: e.Parent, Count: e.Count, Post: post})
 }
 

@@ -14,17 +14,22 @@ type block struct {
 
 // Borrow returns n zero values, which are the caller's until [Scratch.Reset]. T must
 // hold no pointers.
-func Borrow[T any](s *Scratch, n int) []T {
+func Borrow[T any](s *Scratch, n int) []T { return borrow[T](s, n, true) }
+
+// BorrowDirty is Borrow for a caller who writes each value before reading it.
+func BorrowDirty[T any](s *Scratch, n int) []T { return borrow[T](s, n, false) }
+
+func borrow[T any](s *Scratch, n int, zeroed bool) []T {
 	if s == nil || n == 0 {
 		return Make[T](n)
 	}
 	var zero T
-	words := s.take(int((int64(n)*int64(unsafe.Sizeof(zero)) + 7) / 8))
+	words := s.take(int((int64(n)*int64(unsafe.Sizeof(zero))+7)/8), zeroed)
 	return unsafe.Slice((*T)(unsafe.Pointer(&words[0])), n)
 }
 
 // take cuts n words from the block with the least room that has enough, or adds one.
-func (s *Scratch) take(n int) []uint64 {
+func (s *Scratch) take(n int, zeroed bool) []uint64 {
 	var best *block
 	for i := range s.blocks {
 		if b := &s.blocks[i]; b.room() >= n && (best == nil || b.room() < best.room()) {
@@ -37,7 +42,9 @@ func (s *Scratch) take(n int) []uint64 {
 	}
 	words := best.words[best.used:][:n]
 	best.used += n
-	clear(words)
+	if zeroed {
+		clear(words)
+	}
 	return words
 }
 

@@ -16,6 +16,7 @@ func (p *Plan) complete(g *graph.Graph, thinParent []int32) {
 	p.findRows(g, thinParent)
 	m.sortEntries()
 	m.mapFronts()
+	m.targetBorder(thinParent)
 	p.inheritTargets(m.targetAt)
 	p.divide()
 }
@@ -37,9 +38,16 @@ type mapper struct {
 	waiting  []int32  // by column: the first root that updates it next, or 0
 
 	rows []mappedRow // by column
+
+	// The columns from border on have a slot in every row, in order. They are the last
+	// front if it is small, where dense rows gather the updates of most thin columns.
+	border int
 }
 
-// root is a thin column whose parent is in a front, and how far it has been mapped.
+// maxBorder is the most columns in a border.
+const maxBorder = 32
+
+// root is a thin column whose parent is in a front before the border, and how far it has been mapped.
 type root struct {
 	slot, end int32 // its slots that remain
 	target    uint32
@@ -53,11 +61,11 @@ type mappedRow struct {
 
 // permuteEntries finds the plan row and column of each entry, and counts them by column.
 func (m *mapper) permuteEntries(colPtr []int, rowIdx []int32) {
-	pinv := pages.Borrow[int32](m.scratch, m.N)
+	pinv := pages.BorrowDirty[int32](m.scratch, m.N)
 	for k, v := range m.Perm {
 		pinv[v] = int32(k)
 	}
-	m.Slot, m.entryCol = pages.Make[int32](len(rowIdx)), pages.Borrow[int32](m.scratch, len(rowIdx))
+	m.Slot, m.entryCol = pages.Make[int32](len(rowIdx)), pages.BorrowDirty[int32](m.scratch, len(rowIdx))
 	m.entryEnd = pages.Borrow[int32](m.scratch, m.N-m.Thin+2)
 	row, col, counts, thin := m.Slot[:len(rowIdx)], m.entryCol[:len(rowIdx)], m.entryEnd, int32(m.Thin)
 	for j, pj := range pinv {
@@ -77,13 +85,18 @@ func (m *mapper) permuteEntries(colPtr []int, rowIdx []int32) {
 // placeThin makes room for the targets of the thin columns, for their slots, and for as
 // many as the fronts can add. It lists the roots.
 func (m *mapper) placeThin(thinParent []int32) {
-	m.targetAt = pages.Borrow[uint32](m.scratch, m.Thin)
-	targets, roots, added := 0, 0, int64(m.entryEnd[len(m.entryEnd)-1])+int64(m.N-m.Thin)
+	if m.border = m.N; len(m.Fronts) > 0 {
+		if last := &m.Fronts[len(m.Fronts)-1]; last.Pivots <= maxBorder && m.Thin >= int(last.Pivots)*maxBorder {
+			m.border = int(last.Col)
+		}
+	}
+	m.targetAt = pages.BorrowDirty[uint32](m.scratch, m.Thin)
+	targets, roots, added := 0, 0, int64(m.entryEnd[len(m.entryEnd)-1])+int64(m.N-m.Thin+(m.N-m.border)*(m.N-m.border)/2)
 	for j, up := range thinParent {
 		rows := m.SlotPtr[j+1] - m.SlotPtr[j] - 1
 		m.targetAt[j] = uint32(targets)
 		targets += rows * (rows + 1) / 2
-		if int(up) >= m.Thin {
+		if int(up) >= m.Thin && int(up) < m.border {
 			roots, added = roots+1, added+int64(rows*(rows-1)/2)
 		}
 	}
@@ -94,9 +107,9 @@ func (m *mapper) placeThin(thinParent []int32) {
 	}
 	m.Targets = pages.Make[uint32](targets)
 	m.SlotRow = pages.Make[int32](m.SlotPtr[m.Thin] + int(min(added, full)))
-	m.roots, m.waiting = pages.Borrow[root](m.scratch, roots+1), pages.Borrow[int32](m.scratch, m.N-m.Thin)
+	m.roots, m.waiting = pages.BorrowDirty[root](m.scratch, roots+1), pages.Borrow[int32](m.scratch, m.N-m.Thin)
 	for j := m.Thin - 1; roots > 0; j-- {
-		if up := int(thinParent[j]) - m.Thin; up >= 0 {
+		if up := int(thinParent[j]) - m.Thin; up >= 0 && up < m.border-m.Thin {
 			m.roots[roots] = root{int32(m.SlotPtr[j] + 1), int32(m.SlotPtr[j+1]), m.targetAt[j], m.waiting[up]}
 			m.waiting[up] = int32(roots)
 			roots--
@@ -106,7 +119,7 @@ func (m *mapper) placeThin(thinParent []int32) {
 
 // sortEntries gives the entries of thin columns their slots, and lists the others.
 func (m *mapper) sortEntries() {
-	m.entries = pages.Borrow[int32](m.scratch, int(m.entryEnd[len(m.entryEnd)-1]))
+	m.entries = pages.BorrowDirty[int32](m.scratch, int(m.entryEnd[len(m.entryEnd)-1]))
 	slot, slotRow, ptr, next, entries := m.Slot[:len(m.entryCol)], m.SlotRow, m.SlotPtr[:m.Thin], m.entryEnd[1:], m.entries
 	for e, j := range m.entryCol {
 		if int(j) >= len(ptr) {
@@ -124,7 +137,8 @@ func (m *mapper) sortEntries() {
 }
 
 func (m *mapper) mapFronts() {
-	m.rows = pages.Borrow[mappedRow](m.scratch, m.N-m.Thin)
+	m.rows = pages.BorrowDirty[mappedRow](m.scratch, m.N-m.Thin)
+	pages.Fill(m.rows, mappedRow{slot: none})
 	m.Position = pages.Make[int32](len(m.Rows))
 	m.Segments = make([]dense.Segment, 0, len(m.Rows)/5+2*len(m.Fronts))
 	thin := int32(m.Thin)
@@ -154,15 +168,18 @@ func (m *mapper) mapColumn(j int32) {
 	rows, slotRow, slot := m.rows, m.SlotRow, m.Slot
 	rows[j-thin].slot, slotRow[start] = start, rows[j-thin].position
 	next := start + 1
-	for _, e := range m.entries[m.entryEnd[j-thin]:m.entryEnd[j-thin+1]] {
-		i := slot[e]
-		if i == j {
-			slot[e] = start
-			continue
+	if int(j) >= m.border {
+		for i := j + 1; int(i) < m.N; i, next = i+1, next+1 {
+			rows[i-thin].slot, slotRow[next] = next, rows[i-thin].position
 		}
-		row := &rows[i-thin]
-		slot[e], row.slot, slotRow[next] = next, next, row.position
-		next++
+	}
+	for _, e := range m.entries[m.entryEnd[j-thin]:m.entryEnd[j-thin+1]] {
+		row := &rows[slot[e]-thin]
+		if row.slot < start {
+			row.slot, slotRow[next] = next, row.position
+			next++
+		}
+		slot[e] = row.slot
 	}
 	for k := m.waiting[j-thin]; k != 0; {
 		r := &m.roots[k]
@@ -184,6 +201,26 @@ func (m *mapper) mapColumn(j int32) {
 		k = following
 	}
 	m.SlotPtr[j+1] = int(next)
+}
+
+// targetBorder finds the targets of the thin columns whose rows all lie in the border.
+func (m *mapper) targetBorder(thinParent []int32) {
+	if m.border == m.N {
+		return
+	}
+	for j, up := range thinParent {
+		if int(up) < m.border {
+			continue
+		}
+		rows, targets := m.SlotRow[m.SlotPtr[j]+1:m.SlotPtr[j+1]], m.Targets[m.targetAt[j]:]
+		for a, i := range rows {
+			base := uint32(m.SlotPtr[i]) - uint32(i)
+			for b, row := range rows[a:] {
+				targets[b] = base + uint32(row)
+			}
+			targets = targets[len(rows)-a:]
+		}
+	}
 }
 
 // mapChild places the rows of a child of the current front, whose own rows begin at below.

@@ -95,7 +95,7 @@ func New(g *graph.Graph, t *Tree, opts Options) *Plan {
 	p.Perm, p.SlotPtr = pages.Make[int32](p.N), pages.Make[int](p.N+1)
 	index := p.numberThin(t, opts, g.Scratch)
 	p.numberFronts(t, opts, index, g.Scratch)
-	thinParent := pages.Borrow[int32](g.Scratch, p.Thin)
+	thinParent := pages.BorrowDirty[int32](g.Scratch, p.Thin)
 	for j, k := range index {
 		if int(k) < p.Thin {
 			if thinParent[k] = t.Parent[j]; thinParent[k] != none {

@@ -17,8 +17,8 @@ type rowList struct {
 // in order leaves every list sorted.
 func (p *Plan) findRows(g *graph.Graph, thinParent []int32) {
 	thin := int32(p.Thin)
-	lists := pages.Borrow[rowList](g.Scratch, p.Thin+len(p.Fronts))
-	listOf := pages.Borrow[int32](g.Scratch, p.N) // by original index
+	lists := pages.BorrowDirty[rowList](g.Scratch, p.Thin+len(p.Fronts))
+	listOf := pages.BorrowDirty[int32](g.Scratch, p.N) // by original index
 	total := 0
 	for f := range p.Fronts {
 		front := &p.Fronts[f]

@@ -74,7 +74,7 @@ func (t *Tree) above(index []int32, columns int, scratch *pages.Scratch) (top *T
 	if columns == len(index) {
 		return t, nil
 	}
-	borrow := func() []int32 { return pages.Borrow[int32](scratch, columns) }
+	borrow := func() []int32 { return pages.BorrowDirty[int32](scratch, columns) }
 	top, place = &Tree{Order: borrow(), Parent: borrow(), Count: borrow()}, borrow()
 	for j, k := len(index)-1, columns-1; k >= 0; j-- {
 		if index[j] != none {
@@ -106,8 +106,14 @@ func (p *Plan) inheritTargets(targetAt []uint32) {
 		if len(rows) == 1 {
 			continue
 		}
-		place = place[:0]
 		s := first
+		if len(rows) == 2 { // as in most KKT systems
+			for s++; slotRow[s] != rows[1]; s++ {
+			}
+			targets[t+1], targets[t+2] = uint32(s), uint32(p.SlotPtr[rows[1]])
+			continue
+		}
+		place = place[:0]
 		for _, i := range rows[1:] {
 			for s++; slotRow[s] != i; s++ {
 			}
