@@ -40,6 +40,28 @@ def test_nonconvex() -> None:
     assert close(np.clip(many.x - (h @ many.x + 0.1), -1, 1), many.x, 1e-5)
 
 
+def test_start() -> None:
+    for side in -1, 1:
+        assert close(diffchol.solve_qp([[-1]], [0], lower=-1, upper=1, start=[0.9 * side]).x, [side], 1e-6)
+
+
+def test_limits() -> None:
+    h = indefinite(200)
+    assert diffchol.solve_qp(h @ h, 1, lower=0, upper=1, max_iterations=1).status == "limit"
+    r = diffchol.solve_qp(h, 1, lower=0, upper=1, time_limit=1e-9)
+    assert r.status == "limit" and r.timed_out
+
+
+def test_quadratic_rows() -> None:
+    # The lowest point of the unit disc along (3, 4).
+    r = diffchol.solve_qp(None, [3, 4], row_upper=1, quadratic={0: 2 * sp.eye(2)})
+    assert r.status == "optimal" and close(r.x, [-0.6, -0.8], 1e-5)
+    # The point nearest the origin with x = y and xy + x >= 6, the product given in three ways.
+    for q in [[0, 1], [1, 0]], [[0, 2], [0, 0]], sp.csc_matrix([[0, 0], [2, 0]]):
+        r = diffchol.solve_qp(np.eye(2), [0, 0], [[1, -1], [1, 0]], [0, 6], [0, np.inf], lower=0, quadratic={1: q})
+        assert r.status == "local" and close(r.x, [2, 2], 1e-5)
+
+
 @pytest.mark.parametrize("arguments, words", [
     ({"c": [1, 2, 3]}, "c has shape"), ({"lower": [1, 2, 3]}, "lower has shape"), ({"A": [[1, 2, 3]]}, "2 columns"),
     ({"A": [1, 2]}, "A has shape"), ({"A": [[1, 2]], "row_upper": [1, 2]}, "row_upper has shape"),
