@@ -26,6 +26,7 @@ type factor struct {
 	regularized, delayed, flops atomic.Int64
 	run                         run
 
+	direct  direct
 	solvers pages.Pool[solver]
 }
 
@@ -72,6 +73,7 @@ func (f *factor) factorLoaded(ctx context.Context) error {
 	f.Summary = ldl.Summary{Regularized: int(f.regularized.Load()), Delayed: int(f.delayed.Load()), Flops: float64(f.flops.Load()), Floor: f.pivots.Floor}
 	f.Summary.Perturbed = f.Summary.Regularized > 0 || f.shifted()
 	f.CountPivots()
+	f.direct.ready = 2*f.Plan.Thin > f.Plan.N
 	return nil
 }
 
@@ -80,6 +82,7 @@ func (f *factor) reset() {
 		clear(f.Added)
 	}
 	f.Summary = ldl.Summary{Perturbed: true} // until the factorization ends
+	f.direct.ready = false
 	f.regularized.Store(0)
 	f.delayed.Store(0)
 	f.flops.Store(0)

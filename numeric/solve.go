@@ -3,6 +3,7 @@ package numeric
 import (
 	"slices"
 
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/pages"
 	"github.com/diffchol/diffchol/internal/sched"
@@ -22,6 +23,10 @@ type solver struct {
 	own    []float64   // what x is in SolveUnscaled; nil until then
 	passed []float64   // beside Plan.Rows: what each front adds to the rows below its pivots
 	local  [][]float64 // by worker: a vector by front position
+
+	// For invertDirectly.
+	top        []float64
+	frontsOnly bool
 
 	// In the first solver of a group, which drives the others.
 	group  []*solver
@@ -63,6 +68,15 @@ func (f *factor) SolveUnscaled(parts ldl.Parts, x, b []float64) bool {
 	}
 	s.x = s.own
 	kernels, scaled := f.settings.Kernels, f.settings.Scaling != ldl.Unscaled
+	if z := s.own; f.direct.ready && parts == ldl.Whole && !scaled {
+		copy(z, b)
+		s.invertDirectly(z)
+		finite := ldl.Finite(kernels.Range(z).Greatest)
+		if finite {
+			copy(x, z)
+		}
+		return finite
+	}
 	kernels.Gather(s.x, b, f.Plan.Perm)
 	if scaled {
 		multiplied := f.Plan.N
@@ -137,8 +151,16 @@ func (s *solver) invert(parts ldl.Parts) {
 	}
 }
 
+// thinPart returns the thin columns, if they are this solve's to apply.
+func (s *solver) thinPart() dense.Thin {
+	if s.frontsOnly {
+		return dense.Thin{}
+	}
+	return s.thin()
+}
+
 func (s *solver) forwardThin() {
-	l := s.thin()
+	l := s.thinPart()
 	s.settings.Kernels.ForwardThin(&l, s.x)
 }
 
@@ -167,6 +189,9 @@ func (s *solver) forward() {
 func (s *solver) diagonal() {
 	x := s.x[:s.Plan.N-s.Plan.Kept]
 	inverse := s.Inverse[:len(x)]
+	if s.frontsOnly {
+		x, inverse = x[s.Plan.Thin:], inverse[s.Plan.Thin:]
+	}
 	if s.Summary.TwoByTwo == 0 {
 		s.settings.Kernels.Multiply(x, x, inverse)
 		return
@@ -203,6 +228,6 @@ func (s *solver) backward() {
 }
 
 func (s *solver) backwardThin() {
-	l := s.thin()
-	s.settings.Kernels.BackwardThin(&l, s.x)
+	l := s.thinPart()
+	s.settings.Kernels.BackwardThin(&l, s.x, false)
 }

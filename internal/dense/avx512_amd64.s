@@ -2956,10 +2956,10 @@ listed:
 	DECL CX
 	JNE step
 summed:
-	MOVQ residualArgs_r(AX), BX
-	VMOVUPD Z0, K1, (BX)(DX*1)
 	MOVQ residualArgs_size(AX), BX
 	VMOVUPD Z1, K1, (BX)(DX*1)
+	MOVQ residualArgs_r(AX), BX
+	VMOVUPD Z0, K1, (BX)(DX*1)
 	ADDQ $4, R8
 	ADDQ $64, DX
 	SUBQ $8, R12
@@ -3076,10 +3076,10 @@ round:
 	VADDPD Z2, Z0, Z0
 store:
 	VPXORQ Z2, Z2, Z2
-	MOVQ residualArgs_r(AX), BX
-	VMOVUPD Z0, K1, (BX)(DX*1)
 	MOVQ residualArgs_size(AX), BX
 	VMOVUPD Z1, K1, (BX)(DX*1)
+	MOVQ residualArgs_r(AX), BX
+	VMOVUPD Z0, K1, (BX)(DX*1)
 	ADDQ $4, R8
 	ADDQ $64, DX
 	SUBQ $8, R12

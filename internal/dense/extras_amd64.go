@@ -36,11 +36,11 @@ func (k Kernels) forwardThin(l *Thin, x []float64) {
 	}
 }
 
-func (k Kernels) backwardThin(l *Thin, x []float64) {
+func (k Kernels) backwardThin(l *Thin, x []float64, scaled bool) {
 	if k != Portable {
-		backwardThinFMA(l, x)
+		backwardThinFMA(l, x, scaled)
 	} else {
-		backwardThinPortable(l, x)
+		backwardThinPortable(l, x, scaled)
 	}
 }
 
@@ -199,7 +199,7 @@ func scatterAddFMA(x []float64, index []int32, src []float64)
 func forwardThinFMA(l *Thin, x []float64)
 
 //go:noescape
-func backwardThinFMA(l *Thin, x []float64)
+func backwardThinFMA(l *Thin, x []float64, scaled bool)
 
 //go:noescape
 func eliminateFMA(e *Elimination)

@@ -15,7 +15,7 @@ func (Kernels) scatterAdd(x []float64, index []int32, src []float64) {
 
 func (Kernels) forwardThin(l *Thin, x []float64) { forwardThinPortable(l, x) }
 
-func (Kernels) backwardThin(l *Thin, x []float64) { backwardThinPortable(l, x) }
+func (Kernels) backwardThin(l *Thin, x []float64, scaled bool) { backwardThinPortable(l, x, scaled) }
 
 func (Kernels) eliminate(*Elimination) {}
 

@@ -240,8 +240,8 @@ type residualArgs struct {
 }
 
 // Residual sets r = b − Â·x and size = |b| + |Â|·|x|. b may be nil, for zeros, and
-// must not be r. Long rows are summed in twice the working precision (Ogita, Rump and
-// Oishi, 2005), and with precisely all are.
+// must not be r. size may be r, if it is not wanted. Long rows are summed in twice the
+// working precision, and with precisely all are.
 func (r *Rows) Residual(residual, size, b, x, scratch []float64, precisely bool) {
 	if b != nil {
 		b = b[:r.n]
@@ -270,6 +270,7 @@ func (r *Rows) Residual(residual, size, b, x, scratch []float64, precisely bool)
 			taken := next - high
 			high, low, sum = next, low+((high-(next-taken))+(term-taken)+lows[lane]), sum+sizes[lane]
 		}
-		residual[i], size[i] = high+low, size[i]+sum
+		size[i] += sum
+		residual[i] = high + low
 	}
 }

@@ -167,7 +167,8 @@ TEXT ·forwardThinFMA(SB), NOSPLIT, $0-32
 column:
 	CMPQ SI, R11
 	JEQ done
-	VMOVSD (DI)(SI*8), X0
+	MOVL (R9)(R12*4), BX
+	VMOVSD (DI)(BX*8), X0
 loaded:
 	MOVQ R12, DX
 	INCQ SI
@@ -181,7 +182,9 @@ loaded:
 	VMOVSD (DI)(BX*8), X2
 	VFNMADD231SD (R10)(DX*8), X0, X2
 	VMOVSD X2, (DI)(BX*8)
-	CMPQ BX, SI
+	CMPQ SI, R11
+	JEQ columnMore
+	CMPL (R9)(R12*4), BX
 	JEQ chainMore
 columnMore:
 	CMPQ CX, $1
@@ -281,12 +284,11 @@ chainMore:
 	JMP chainMore
 chain:
 	VMOVAPD X2, X0
-	CMPQ SI, R11
-	JNE loaded
+	JMP loaded
 done:
 	RET
 
-TEXT ·backwardThinFMA(SB), NOSPLIT, $0-32
+TEXT ·backwardThinFMA(SB), NOSPLIT, $0-33
 	MOVQ l+0(FP), AX
 	MOVQ x_base+8(FP), DI
 	MOVQ Thin_Ptr(AX), R8
@@ -295,7 +297,8 @@ TEXT ·backwardThinFMA(SB), NOSPLIT, $0-32
 	MOVQ Thin_Rows(AX), R9
 	MOVQ Thin_Values(AX), R10
 	MOVQ (R8)(R11*8), R12
-	XORL SI, SI
+	MOVQ $-1, SI
+	MOVBLZX scaled+32(FP), AX
 	JMP column
 	PCALIGN $32
 parent:
@@ -305,17 +308,22 @@ parent:
 	VMOVSD (DI)(BX*8), X2
 chain:
 	VFNMADD231SD 8(R10)(R12*8), X2, X0
-	VMOVSD X0, (DI)(R11*8)
 solved:
-	MOVQ R11, SI
+	VMOVSD X0, (DI)(R13*8)
+	MOVQ R13, SI
 	VMOVAPD X0, X2
 column:
 	SUBQ $1, R11
 	JCS done
 	MOVQ R12, DX
-	VMOVSD (DI)(R11*8), X0
 	LEAQ -1(R12), CX
 	MOVQ (R8)(R11*8), R12
+	MOVL (R9)(R12*4), R13
+	VMOVSD (DI)(R13*8), X0
+	TESTL AX, AX
+	JEQ below
+	VMULSD (R10)(R12*8), X0, X0
+below:
 	SUBQ R12, CX
 	JEQ solved
 	PREFETCHT0 -2048(R10)(DX*8)
@@ -411,6 +419,7 @@ accepted0:
 	VMOVSD X8, (R10)(CX*8)
 	VDIVSD X8, X11, X8
 	VMOVSD X8, (R11)(CX*8)
+	VMOVSD X8, (DI)
 	CMPQ DX, $4
 	JGT length5
 length1:

@@ -37,7 +37,7 @@ func scatterAddPortable(x []float64, index []int32, src []float64) {
 }
 
 // Thin is the first len(Ptr)−1 columns of a sparse lower triangle. Column j has
-// entries Ptr[j] to Ptr[j+1]−1, the diagonal first.
+// entries Ptr[j] to Ptr[j+1]−1, the diagonal first. The rows may be renumbered.
 type Thin struct {
 	Ptr    []int
 	Rows   []int32
@@ -51,17 +51,18 @@ func (k Kernels) ForwardThin(l *Thin, x []float64) {
 	}
 }
 
-// BackwardThin computes x = L⁻ᵀ·x, likewise.
-func (k Kernels) BackwardThin(l *Thin, x []float64) {
+// BackwardThin computes x = L⁻ᵀ·x, likewise. With scaled it first multiplies x by the
+// diagonal of l.
+func (k Kernels) BackwardThin(l *Thin, x []float64, scaled bool) {
 	if len(l.Ptr) > 1 {
-		k.backwardThin(l, x)
+		k.backwardThin(l, x, scaled)
 	}
 }
 
 func forwardThinPortable(l *Thin, x []float64) {
 	rows, values, start := l.Rows, l.Values[:len(l.Rows)], l.Ptr[0]
-	for j, end := range l.Ptr[1:] {
-		xj := x[j]
+	for _, end := range l.Ptr[1:] {
+		xj := x[rows[start]]
 		for k := start + 1; k < end; k++ {
 			x[rows[k]] -= values[k] * xj
 		}
@@ -69,14 +70,17 @@ func forwardThinPortable(l *Thin, x []float64) {
 	}
 }
 
-func backwardThinPortable(l *Thin, x []float64) {
+func backwardThinPortable(l *Thin, x []float64, scaled bool) {
 	rows, values, ptr := l.Rows, l.Values[:len(l.Rows)], l.Ptr
 	for j := len(ptr) - 2; j >= 0; j-- {
-		xj := x[j]
+		xj := x[rows[ptr[j]]]
+		if scaled {
+			xj = float64(xj * values[ptr[j]]) // rounded, as if in a pass of its own
+		}
 		for k := ptr[j+1] - 1; k > ptr[j]; k-- {
 			xj -= values[k] * x[rows[k]]
 		}
-		x[j] = xj
+		x[rows[ptr[j]]] = xj
 	}
 }
 
@@ -93,7 +97,8 @@ func (p *Pivots) Accepts(j int, d float64) bool {
 	return size > p.Floor && size <= math.MaxFloat64 && (j >= len(p.Signs) || float64(p.Signs[j])*d >= 0)
 }
 
-// Elimination is a right-looking factorization of thin columns, in place.
+// Elimination is a right-looking factorization of thin columns, in place. It leaves L,
+// with the inverse pivots on its diagonal.
 type Elimination struct {
 	Thin
 	Pivots
@@ -123,7 +128,7 @@ func (k Kernels) Eliminate(e *Elimination) bool {
 func (e *Elimination) Step(d float64) {
 	values, targets, t := e.Values, e.Targets, e.Target
 	r := 1 / d
-	e.Pivot[e.Col], e.Inverse[e.Col] = d, r
+	e.Pivot[e.Col], e.Inverse[e.Col], values[e.Ptr[e.Col]] = d, r, r
 	v := values[e.Ptr[e.Col]+1 : e.Ptr[e.Col+1]]
 	for a, va := range v {
 		l := va * r

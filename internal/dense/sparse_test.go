@@ -100,8 +100,12 @@ func TestThinColumnsSolveADenseSystem(t *testing.T) {
 			t.Fatalf("stopped again, at column %d", e.Col)
 		}
 		k.ForwardThin(&e.Thin, x)
-		k.Multiply(x, x, e.Inverse)
-		k.BackwardThin(&e.Thin, x)
+		apart := copyOf(t, rng, x)
+		k.Multiply(apart, apart, e.Inverse)
+		k.BackwardThin(&e.Thin, apart, false)
+		if k.BackwardThin(&e.Thin, x, true); !sameBits(x, apart) {
+			t.Error("scaling on the way changes the result")
+		}
 		agree(t, "x", x, want)
 	})
 }

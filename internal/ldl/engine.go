@@ -41,6 +41,13 @@ type Engine interface {
 	Bytes() int64
 }
 
+// Direct is an Engine that can spare a solve its permutations.
+type Direct interface {
+	// SolveDirectly sets z to the bits that Solve with the Whole would, but by original
+	// index. z may be r. It reports false, and does nothing, if that is no faster.
+	SolveDirectly(z, r []float64) bool
+}
+
 // Parts is a set of the factors L, D and Lᵀ. A zero pivot has the inverse zero.
 type Parts uint8
 

@@ -15,7 +15,7 @@ type Factors struct {
 
 	Scale []float64 // S, by original index: powers of two
 
-	Slots   []float64 // by slot: thin columns of L, and the entries that fronts assemble
+	Slots   []float64 // by slot: thin columns of L, with scratch on the diagonal, and the entries that fronts assemble
 	Panels  []float64 // the fronts' columns of L, when the plan fixes their shape
 	Pivoted []Pivoted // by front, for Threshold
 

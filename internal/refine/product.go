@@ -75,12 +75,19 @@ func (s *Solver) scratchFor(r *byRows) []float64 {
 	return s.scratch
 }
 
-// product sets r = b − Â·x and size = |Â|·|x| + |b|. b may be nil, for zeros.
+// product sets r = b − Â·x and size = |Â|·|x| + |b|. b may be nil, for zeros. If size is
+// nil, s.size may be overwritten instead.
 func (s *Solver) product(r, size, b, x []float64, precisely bool) {
 	if rows := s.rows(); rows != nil {
+		if size == nil {
+			size = r
+		}
 		rows.Residual(r, size, b, x, s.scratchFor(rows), precisely)
 		(*workspace)(s.problem.(*problem)).clearKept(r)
 		return
+	}
+	if size == nil {
+		size = s.size
 	}
 	if b == nil {
 		clear(r)

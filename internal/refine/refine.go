@@ -36,7 +36,7 @@ func (s *Solver) polish(ctx context.Context, c certificate) bool {
 	y := kernels.Sizes(nil, s.y, scale)
 	left, last := ratio(c.errorOf(y), y.Product), math.Inf(1)
 	for stalls := 0; left > goal && s.mayStep(ctx); {
-		s.residual(true)
+		s.product(s.r, nil, s.b, s.y, true)
 		s.correct()
 		x, step := largestProduct(s.y, scale), kernels.Sizes(nil, s.r, scale)
 		change := ratio(step.Product, x)

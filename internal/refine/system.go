@@ -135,6 +135,9 @@ func (p *problem) SubtractPrecisely(r, size, x []float64) {
 
 func (p *problem) Invert(z, r []float64) {
 	w := (*workspace)(p)
+	if e, ok := w.engine.(ldl.Direct); ok && w.wait == nil && !w.Once && e.SolveDirectly(z, r) {
+		return
+	}
 	w.permuteIn(r)
 	w.apply(ldl.Whole)
 	w.permuteOut(z)

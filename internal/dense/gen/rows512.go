@@ -89,7 +89,7 @@ func residual512(a *asm, name string, precise bool) {
 		a.op("MOVQ residualArgs_low(AX), BX; TESTQ BX, BX; JEQ round; VMOVUPD Z2, (BX)(DX*1); JMP store")
 		a.op("round:; VADDPD Z2, Z0, Z0; store:; VPXORQ Z2, Z2, Z2")
 	}
-	storeSlice(a, "residualArgs_r", 0)
 	storeSlice(a, "residualArgs_size", 1)
+	storeSlice(a, "residualArgs_r", 0)
 	endSlab(a)
 }

@@ -47,8 +47,8 @@ func indexed(a *asm, name, arguments, body string) {
 
 // thinArguments points R8, R9 and R10 to the arrays of l and DI to x, and sets R11
 // to the number of columns.
-func thinArguments(a *asm, name string) {
-	a.function(name, 32)
+func thinArguments(a *asm, name string, argBytes int) {
+	a.function(name, argBytes)
 	a.op("MOVQ l+0(FP), AX; MOVQ x_base+8(FP), DI; MOVQ Thin_Ptr(AX), R8; MOVQ (Thin_Ptr+8)(AX), R11; DECQ R11")
 	a.op("MOVQ Thin_Rows(AX), R9; MOVQ Thin_Values(AX), R10")
 }
@@ -73,27 +73,29 @@ func ladder(a *asm, step int, next, body string) {
 // a chain, whose columns each wait for the one before, the value passes in a register.
 func forwardThin(a *asm) {
 	const subtract = "VFNMADD231SD %d(R10)(DX*8), X0, X1; VMOVSD X1, (DI)(BX*8)"
-	thinArguments(a, "forwardThinFMA")
+	thinArguments(a, "forwardThinFMA", 32)
 	a.op("MOVQ (R8), R12; XORL SI, SI; PCALIGN $32")
-	a.op("column:; CMPQ SI, R11; JEQ done; VMOVSD (DI)(SI*8), X0")
+	a.op("column:; CMPQ SI, R11; JEQ done; MOVL (R9)(R12*4), BX; VMOVSD (DI)(BX*8), X0")
 	a.op("loaded:; MOVQ R12, DX; INCQ SI; MOVQ (R8)(SI*8), R12; LEAQ -1(R12), CX; SUBQ DX, CX; JEQ column; INCQ DX")
 	a.op("PREFETCHT0 %d(R10)(DX*8); MOVL (R9)(DX*4), BX; VMOVSD (DI)(BX*8), X2", 8*ahead)
-	a.op("VFNMADD231SD (R10)(DX*8), X0, X2; VMOVSD X2, (DI)(BX*8); CMPQ BX, SI; JEQ chainMore")
+	a.op("VFNMADD231SD (R10)(DX*8), X0, X2; VMOVSD X2, (DI)(BX*8)")
+	a.op("CMPQ SI, R11; JEQ columnMore; CMPL (R9)(R12*4), BX; JEQ chainMore")
 	ladder(a, 1, "column", subtract)
 	ladder(a, 1, "chain", subtract)
-	a.op("chain:; VMOVAPD X2, X0; CMPQ SI, R11; JNE loaded; done:; RET")
+	a.op("chain:; VMOVAPD X2, X0; JMP loaded; done:; RET")
 }
 
 // backwardThin takes the entries from the last up, so that the parent's, which was the
 // latest to be solved for, is needed last. Along a chain it is still in X2. DX is the
-// column's end and R12 its start.
+// column's end, R12 its start, R13 its row and SI that of the one before.
 func backwardThin(a *asm) {
-	thinArguments(a, "backwardThinFMA")
-	a.op("MOVQ (R8)(R11*8), R12; XORL SI, SI; JMP column; PCALIGN $32")
+	thinArguments(a, "backwardThinFMA", 33)
+	a.op("MOVQ (R8)(R11*8), R12; MOVQ $-1, SI; MOVBLZX scaled+32(FP), AX; JMP column; PCALIGN $32")
 	a.op("parent:; MOVL 4(R9)(R12*4), BX; CMPQ BX, SI; JEQ chain; VMOVSD (DI)(BX*8), X2")
-	a.op("chain:; VFNMADD231SD 8(R10)(R12*8), X2, X0; VMOVSD X0, (DI)(R11*8)")
-	a.op("solved:; MOVQ R11, SI; VMOVAPD X0, X2")
-	a.op("column:; SUBQ $1, R11; JCS done; MOVQ R12, DX; VMOVSD (DI)(R11*8), X0; LEAQ -1(R12), CX; MOVQ (R8)(R11*8), R12; SUBQ R12, CX; JEQ solved")
+	a.op("chain:; VFNMADD231SD 8(R10)(R12*8), X2, X0")
+	a.op("solved:; VMOVSD X0, (DI)(R13*8); MOVQ R13, SI; VMOVAPD X0, X2")
+	a.op("column:; SUBQ $1, R11; JCS done; MOVQ R12, DX; LEAQ -1(R12), CX; MOVQ (R8)(R11*8), R12")
+	a.op("MOVL (R9)(R12*4), R13; VMOVSD (DI)(R13*8), X0; TESTL AX, AX; JEQ below; VMULSD (R10)(R12*8), X0, X0; below:; SUBQ R12, CX; JEQ solved")
 	a.op("PREFETCHT0 %d(R10)(DX*8)", -8*ahead)
 	ladder(a, -1, "parent", "VFNMADD231SD %d(R10)(DX*8), X1, X0")
 	a.op("done:; RET")
@@ -129,7 +131,7 @@ func eliminate(a *asm) {
 	a.op("column:; MOVQ (R8)(CX*8), BX; MOVQ 8(R8)(CX*8), DX; SUBQ BX, DX; LEAQ (SI)(BX*8), DI")
 	a.op("CMPQ DX, $%d; JGT stop; VMOVSD (DI), X8", longestThin)
 	takePivot(a, 0)
-	a.op("CMPQ DX, $4; JGT length5")
+	a.op("VMOVSD X8, (DI); CMPQ DX, $4; JGT length5")
 	for length := 1; length <= longestThin; length++ {
 		if a.op("length%d:", length); length < longestThin {
 			a.op("CMPQ DX, $%d; JNE length%d", length, length+1)
