@@ -122,7 +122,7 @@ func (f *factor) adapt() bool {
 		case f.skipBlank(&rows) != s.blank || !ldl.Finite(rows.Greatest):
 			return false
 		case rows.Least >= scaledMin && rows.Greatest <= scaledMax:
-			return s.match == nil || !s.doubtful || s.matchHolds(&f.matrix)
+			return s.match == nil || !s.needsMatching(&f.matrix) || s.matchHolds(&f.matrix)
 		case round == maxRepairs || s.match == nil && (round > 0 || rows.Greatest > scaledMax):
 			return false
 		}

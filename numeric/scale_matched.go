@@ -17,6 +17,8 @@ const (
 	staleWork = 1.5
 	// clearPivot is the size below which a pivot may be small for want of scaling.
 	clearPivot = 1e-9
+	// matchingWork is the operations that take as long as matching one entry.
+	matchingWork = 1e4
 )
 
 // matched is the part of a scaler that is for Matched.
@@ -34,6 +36,12 @@ func (s *scaler) scaleByMatching(ctx context.Context, m *ldl.Matrix) error {
 	}
 	s.matched = matched{match: match}
 	return err
+}
+
+// needsMatching reports whether the next factorization should not risk an old matching,
+// because the last was in doubt or cost more than a new one.
+func (s *scaler) needsMatching(m *ldl.Matrix) bool {
+	return s.doubtful || s.flops > matchingWork*float64(len(m.Values))
 }
 
 // matchHolds reports whether the matched entries are still near 1.
