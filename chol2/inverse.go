@@ -75,10 +75,11 @@ func (f *Factorization) InverseEntries(ctx context.Context, dst []float64, rows,
 // invert returns A⁻¹ on the pattern of A and the diagonal, or else fills in a list.
 func (f *Factorization) invert(ctx context.Context, list *selinv.List) (z compressed.Columns[int32], err error) {
 	err = f.ask(ctx, func(c *factors) (doubt bool, err error) {
+		// A Cholesky factor needs no certificate if its inverse turns out moderate.
 		switch {
 		case c.Summary.Zero > 0:
 			return false, fmt.Errorf("%w: %d of its eigenvalues are zero, so it has no inverse", ErrSingular, c.Summary.Zero)
-		case c.Summary.Perturbed || !c.Exact():
+		case c.Summary.Perturbed || (list != nil || !c.IsCholesky()) && !c.Exact():
 			return true, fmt.Errorf("%w, or too nearly so to invert", ErrSingular)
 		case list != nil && f.solvesAreCheaper(c, list):
 			err = f.solveEntries(ctx, c, list, nil)
@@ -100,7 +101,12 @@ func (f *Factorization) selectedInversion(ctx context.Context, c *factors, list 
 	s := selinv.Settings{
 		Kernels: f.settings.Kernels, Threads: f.opts.Threads, Room: f.opts.memoryLimit() - held, Tolerance: f.opts.Tolerance,
 		Progress: func(fraction float64) { f.opts.report("invert", fraction) },
-		Solve:    func(x []float64) error { return f.solveWhole(ctx, c, x, c.Method == ldl.Static) },
+		Solve: func(x []float64) error {
+			if !c.Exact() {
+				return errDoubt
+			}
+			return f.solveWhole(ctx, c, x, c.Method == ldl.Static)
+		},
 	}
 	result, err := selinv.Invert(ctx, c.engine, f.input.matrix, list, s)
 	return result, publicError(err, &f.opts, held)

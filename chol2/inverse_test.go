@@ -270,6 +270,10 @@ func TestInverseErrors(t *testing.T) {
 	cancel()
 	f := must(Factorize(ctx, sparseOf(byRows(2, 1, 2)), nil))
 	singular := must(Factorize(ctx, sparseOf(byRows(1, 1, 1)), &Options{Pivoting: PivotStatic}))
+	rounded := must(Factorize(ctx, sparseOf(byRows(1, 1, 1+8e-15)), &Options{ZeroTolerance: 1e-11}))
+	if !rounded.state.answering().IsCholesky() {
+		t.Error("the pivot that stands for zero was noticed too soon")
+	}
 	tiny := must(Factorize(ctx, sparseOf(byRows(1e-310, 0, 1)), nil))
 	for k, c := range []struct{ got, want error }{
 		{new(Factorization).InverseDiagonal(ctx, dst), ErrNotFactorized},
@@ -283,6 +287,7 @@ func TestInverseErrors(t *testing.T) {
 		{f.InverseEntries(cancelled, dst, []int{0, 1}, []int{0, 1}), context.Canceled},
 		{singular.InverseEntries(ctx, dst, []int{0, 1}, []int{0, 1}), ErrSingular},
 		{singular.InverseDiagonal(ctx, dst), ErrSingular},
+		{rounded.InverseDiagonal(ctx, dst), ErrSingular},
 		{tiny.InverseDiagonal(ctx, dst), ErrOverflow},
 		{must(Factorize(ctx, &csc.Symmetric{}, nil)).InverseDiagonal(ctx, nil), nil},
 	} {

@@ -25,7 +25,7 @@ type front struct {
 	square, block []float64 // storage for z, and for a block of Yᵀ
 	label         []int32   // by position: the plan index, or −1
 	position      []int32   // by plan index; stale outside the front
-	source        []int     // by row of a child: its position
+	source        []int32   // by row of a child: its position
 	triangle      []float64 // the one being received or handed down
 
 	// The current block of pivots: strips y.First to end−1.
@@ -119,10 +119,10 @@ func (w *worker) mirror(t, s0, s1 int) {
 func (w *worker) handDown(triangle []float64, child *ldl.Supernode) {
 	source := w.source[:0]
 	for k := child.L.Cols; k < child.FullySummed; k++ {
-		source = append(source, int(w.position[child.Summed(k)]))
+		source = append(source, w.position[child.Summed(k)])
 	}
 	for _, i := range child.Rows {
-		source = append(source, int(w.position[i]))
+		source = append(source, w.position[i])
 	}
 	for len(source)%lanes != 0 {
 		source = append(source, source[len(source)-1])
@@ -130,23 +130,9 @@ func (w *worker) handDown(triangle []float64, child *ldl.Supernode) {
 	w.source, w.triangle = source, triangle
 	w.eachChunk(0, len(source)/lanes, func(w *worker, s0, s1 int) {
 		for s := s0; s < s1; s++ {
-			gatherStrip(w.triangle[tileRow(s):tileRow(s+1)], &w.z, w.source[lanes*s:][:lanes], w.source[:lanes*(s+1)])
+			w.Kernels.Pick(w.triangle[tileRow(s):], &w.z, (*[lanes]int32)(w.source[lanes*s:]), w.source[:lanes*(s+1)])
 		}
 	})
-}
-
-// gatherStrip stores the given 8 rows and any columns of z as a strip.
-func gatherStrip(dst []float64, z *dense.Block, rows, cols []int) {
-	width := z.Stride - (lanes - 1)
-	row := func(k int) []float64 { return z.Data[z.Index(rows[k], 0):][:width] }
-	// Four rows at a time stay in registers.
-	for half := 0; half < lanes; half += 4 {
-		r0, r1, r2, r3 := row(half), row(half+1), row(half+2), row(half+3)
-		for k, j := range cols {
-			to := (*[4]float64)(dst[lanes*k+half:])
-			to[0], to[1], to[2], to[3] = r0[lanes*j], r1[lanes*j], r2[lanes*j], r3[lanes*j]
-		}
-	}
 }
 
 // at returns the entry in two plan indices of the front.
@@ -159,8 +145,8 @@ func (fr *front) at(i, j int32) float64 {
 func (w *worker) answerFront(planned *plan.Front) {
 	r := w.request
 	for j := planned.Col; j < planned.Col+planned.Pivots; j++ {
-		for e := r.first[j]; e != none; e = r.links[e].next {
-			i := r.links[e].row
+		for e := r.start[j]; e < r.start[j+1]; e++ {
+			i := r.rows[e]
 			if at := int(w.position[i]); at < len(w.label) && w.label[at] == i {
 				r.values[e], r.found[e] = w.at(j, i), true
 			}

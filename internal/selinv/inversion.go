@@ -15,39 +15,51 @@ import (
 // none ends a list.
 const none = -1
 
-// request is the entries of Z to keep, listed by the plan column that holds each.
+// request is the entries of Z to keep, sorted by the plan column that holds each.
 type request struct {
-	first  []int32 // by plan column: an entry in it
-	links  []link  // by entry
+	start  []int32 // by plan column: where its entries begin
+	rows   []int32 // plan indices
 	values []float64
 	found  []bool
+	place  []int32 // by entry, in the order asked: where it is
 }
 
-type link struct{ row, next int32 } // the plan row, and another entry of the column
-
-// requestBytes returns the memory that a request and its pattern take.
-func requestBytes(n, entries int) int64 { return 16*int64(n) + 21*int64(entries) }
+// requestBytes returns the memory that a request, its pattern and its answers take.
+func requestBytes(n, entries int) int64 { return 16*int64(n) + 30*int64(entries) }
 
 // newRequest asks for the entries of a pattern, and then for those of a list.
 func newRequest(p *plan.Plan, pattern *compressed.Columns[int32], list *List) *request {
 	entries, index := len(pattern.RowIdx)+len(list.Rows), compressed.Invert(p.Perm)
-	r := &request{
-		first: pages.Filled[int32](p.N, none), links: pages.Make[link](entries),
-		values: pages.Make[float64](entries), found: pages.Make[bool](entries),
-	}
-	add := func(e int, i, j int32) {
-		col := min(i, j)
-		r.links[e], r.first[col] = link{max(i, j), r.first[col]}, int32(e)
-	}
-	for j, col := range index {
-		for e := pattern.ColPtr[j]; e < pattern.ColPtr[j+1]; e++ {
-			add(e, index[pattern.RowIdx[e]], col)
+	start, rows, place := pages.Make[int32](p.N+1), pages.Make[int32](entries), pages.Make[int32](entries)
+	each := func(visit func(e int, i, j int32)) {
+		for j, col := range index {
+			for e := pattern.ColPtr[j]; e < pattern.ColPtr[j+1]; e++ {
+				visit(e, index[pattern.RowIdx[e]], col)
+			}
+		}
+		for k, i := range list.Rows {
+			visit(len(pattern.RowIdx)+k, index[i], index[list.Cols[k]])
 		}
 	}
-	for k, i := range list.Rows {
-		add(len(pattern.RowIdx)+k, index[i], index[list.Cols[k]])
+	each(func(_ int, i, j int32) { start[min(i, j)]++ })
+	for j := range p.N {
+		start[j+1] += start[j]
 	}
-	return r
+	each(func(e int, i, j int32) { // each column fills from its end
+		at := start[min(i, j)] - 1
+		start[min(i, j)], rows[at], place[e] = at, max(i, j), at
+	})
+	return &request{start, rows, pages.Make[float64](entries), pages.Make[bool](entries), place}
+}
+
+// answers stores the values of the entries from the given one on, in the order asked,
+// and returns which were found.
+func (r *request) answers(values []float64, first int) []bool {
+	found := make([]bool, len(values))
+	for e, at := range r.place[first:][:len(values)] {
+		values[e], found[e] = r.values[at], r.found[at]
+	}
+	return found
 }
 
 // inversion is what the workers share.
@@ -73,6 +85,7 @@ func (inv *inversion) run() error {
 		return *inv.failure.Load()
 	}
 	(&worker{inversion: inv}).invertThin(inv.thin.loose)
+	inv.answerThin()
 	return nil
 }
 

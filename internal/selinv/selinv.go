@@ -76,11 +76,9 @@ func Invert(ctx context.Context, e ldl.Engine, m ldl.Matrix, list *List, s Setti
 	if err := inv.run(); err != nil {
 		return Result{}, err
 	}
-	stored := len(z.RowIdx)
-	z.Values = inv.request.values[:stored:stored]
-	copy(list.Values, inv.request.values[stored:])
-	c := checker{Factors: f, z: &z, list: list, found: inv.request.found[stored:]}
-	if slices.Contains(inv.request.found[:stored], false) { // a saved L may leave out zeros of A
+	z.Values = pages.Make[float64](len(z.RowIdx))
+	c := checker{Factors: f, z: &z, list: list, found: inv.request.answers(list.Values, len(z.Values))}
+	if slices.Contains(inv.request.answers(z.Values, 0), false) { // a saved L may leave out zeros of A
 		return Result{Z: z, Error: 1}, nil
 	}
 	worst, accuracy, err := c.check(e, &m, &s)

@@ -50,9 +50,9 @@ func newThinColumns(p *plan.Plan) thinColumns {
 	return t
 }
 
-// invertThin applies the recurrence to a list of thin columns, and answers the request.
+// invertThin applies the recurrence to a list of thin columns.
 func (w *worker) invertThin(j int32) {
-	p, r := w.Plan, w.request
+	p := w.Plan
 	for ; j != none; j = w.thin.next[j] {
 		rows, l := w.ThinColumn(j)
 		column := w.thin.z[p.SlotPtr[j]:p.SlotPtr[j+1]]
@@ -62,9 +62,17 @@ func (w *worker) invertThin(j int32) {
 			diagonal -= l[a] * z[a]
 		}
 		column[0] = diagonal
-		for e := r.first[j]; e != none; e = r.links[e].next {
-			if k := slices.Index(rows, r.links[e].row); k >= 0 || r.links[e].row == j {
-				r.values[e], r.found[e] = column[k+1], true
+	}
+}
+
+// answerThin gives the request its entries in the thin columns.
+func (inv *inversion) answerThin() {
+	p, r := inv.Plan, inv.request
+	for j := range p.Thin {
+		rows := p.SlotRow[p.SlotPtr[j]:p.SlotPtr[j+1]]
+		for e := r.start[j]; e < r.start[j+1]; e++ {
+			if k := slices.Index(rows, r.rows[e]); k >= 0 {
+				r.values[e], r.found[e] = inv.thin.z[p.SlotPtr[j]+k], true
 			}
 		}
 	}

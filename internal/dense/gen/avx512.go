@@ -13,6 +13,7 @@ func avx512(a *asm) {
 	triangles512(a)
 	vectors512(a)
 	rows512(a)
+	blocks512(a)
 }
 
 // byStrips writes a function that branches to a body for 3, 2 or 1 strips.
