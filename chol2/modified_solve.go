@@ -7,8 +7,12 @@ import (
 	"github.com/diffchol/diffchol/internal/refine"
 )
 
-// borderSteps is the refinement after which a solve gives up on the border.
-const borderSteps = 6
+const (
+	// borderSteps is the refinement after which a solve gives up on the border.
+	borderSteps = 6
+	// together is the most right-hand sides that share their first pass over L.
+	together = 4
+)
 
 // Solve is [Factorization.Solve] for the matrix as it is now, with the same guarantee:
 // x is refined against that matrix, and if the old factors cannot bring it within the
@@ -40,12 +44,15 @@ func (m *Modified) Solve(ctx context.Context, x, b []float64) (info SolveInfo, e
 func (m *Modified) solveBordered(ctx context.Context, c *factors, x, b []float64) (SolveInfo, verdict, error) {
 	opts, n := &m.base.opts, m.matrix.N()
 	solver := m.border.Solver(m.matrix, opts.ZeroTolerance)
-	if !solver.Certify() {
-		return SolveInfo{}, doubted, nil
-	}
 	request := refine.Request{Tolerance: opts.Tolerance, MaxSteps: min(opts.MaxRefinement, borderSteps), Provisional: true}
 	var worst refine.Outcome
 	for at := 0; at < len(b); at += n {
+		if at%(together*n) == 0 {
+			m.border.Expect(b[at:min(at+together*n, len(b))])
+		}
+		if !solver.Certify() {
+			return SolveInfo{}, doubted, nil
+		}
 		out, err := solver.Solve(ctx, x[at:at+n], b[at:at+n], request)
 		if err != nil || out.Verdict != refine.Solved {
 			return SolveInfo{}, doubted, err

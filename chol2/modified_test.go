@@ -210,3 +210,18 @@ func TestUndoneChangesCostNothing(t *testing.T) {
 		t.Errorf("other bits, or %+v", m.Stats())
 	}
 }
+
+func TestModifiedColumnsGetTheSameBitsTogetherAsApart(t *testing.T) {
+	const n = 1728
+	m, b := modifiedOf(t, model.Grid3D(12, 0), nil), testutil.Normal(rand.New(rand.NewPCG(1, 25)), 6*n)
+	floats.Scale(1e-200, b[n:2*n])
+	succeed(t, m.Add(Term{-3, []int{4, 900}, onesOf(2)}))
+	x, apart := make([]float64, len(b)), make([]float64, n)
+	must(m.Solve(t.Context(), x, b))
+	for _, k := range []int{5, 1} {
+		must(m.Solve(t.Context(), apart, b[k*n:][:n]))
+		if e := sparseBackwardError(m.Matrix(), apart, b[k*n:][:n]); !(e <= 1e-14) || !slices.Equal(apart, x[k*n:][:n]) || m.Stats().Rank != 1 {
+			t.Errorf("column %d: backward error %g, other bits, or %+v", k, e, m.Stats())
+		}
+	}
+}

@@ -70,5 +70,5 @@ func (b *Border) SolveCost(s Sizes, steps int) float64 {
 // Bytes estimates the memory that the border holds after Factor.
 func (b *Border) Bytes() int64 {
 	k := int64(len(b.columns))
-	return 12*int64(b.entries()) + 8*k*k + 130*int64(b.order)
+	return 12*int64(b.entries()) + 8*k*k + 200*int64(b.order)
 }

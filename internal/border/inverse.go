@@ -31,7 +31,9 @@ type inverse struct {
 	place []int32 // the plan index, or for an inserted row the order of A plus its column
 	scale []float64
 
-	x, u []float64 // scratch: by place, and by plan index
+	u        []float64 // scratch, by plan index
+	own      []float64 // scratch, by place
+	expected []expected
 
 	problem problem
 	facts   refine.Facts
@@ -60,7 +62,7 @@ func (b *Border) Factor(ctx context.Context) (bool, error) {
 	if v.current = b.factorDense(); v.current {
 		b.locateRows()
 		v.facts.Forget()
-		v.solved = false
+		v.solved, v.expected = false, v.expected[:0]
 	}
 	return v.current, nil
 }
@@ -124,8 +126,6 @@ func (b *Border) scaleColumn(k int) (inA Vector) {
 	return inA
 }
 
-func (v *inverse) apply(parts ldl.Parts, x []float64) { v.engine.Solve(parts, [][]float64{x}) }
-
 func (v *Vector) dot(x []float64) (sum float64) {
 	for e, i := range v.Index {
 		sum += v.Value[e] * x[i]
@@ -167,39 +167,12 @@ func (b *Border) locateRows() {
 			v.place, v.scale = append(v.place, b.order+int32(j)), append(v.scale, b.columns[j].scale)
 		}
 	}
-	v.x = append(v.x[:0], make([]float64, int(b.order)+len(b.columns))...)
 }
 
 // The methods below need a successful Factor, with no change since.
 
 // Scale returns the scaling S of the changed matrix: that of A, where A has the row.
 func (b *Border) Scale() []float64 { return b.inverse.scale }
-
-// Invert sets z to the inverse of the scaled changed matrix times r, as nearly as
-// the factors have it. z may be r.
-func (b *Border) Invert(z, r []float64) {
-	v := &b.inverse
-	clear(v.x)
-	for i, at := range v.place {
-		v.x[at] = r[i]
-	}
-	x, t := v.x[:b.order], v.x[b.order:]
-	v.apply(ldl.Forward, x)
-	copy(v.u, x)
-	v.apply(ldl.Diagonal, v.u)
-	for j, c := range b.columns {
-		t[j] = (t[j] - c.y.dot(v.u)) * v.norm[j]
-	}
-	v.dense.solve(t)
-	for j, c := range b.columns {
-		t[j] *= v.norm[j]
-		c.y.addTo(x, -t[j])
-	}
-	v.apply(ldl.Diagonal|ldl.Backward, x)
-	for i, at := range v.place {
-		z[i] = v.x[at]
-	}
-}
 
 // Negative returns the number of negative eigenvalues of what Invert inverts. K has
 // those of D and C, by Haynsworth's formula. Beyond those of the changed matrix it
