@@ -56,13 +56,17 @@ type Tally struct {
 	Largest float64
 }
 
+// add does not branch, since the zeros of a panel are unpredictable. Without their
+// signs, the bits of numbers are in the order of their magnitudes, with NaN last.
 func (t *Tally) add(values []float64) {
+	const sign = 1 << 63
+	count, largest := uint64(0), math.Float64bits(t.Largest)
 	for _, v := range values {
-		if v != 0 {
-			t.NNZ++
-			t.Largest = Larger(t.Largest, v)
-		}
+		bits := math.Float64bits(v) &^ sign
+		count += -bits >> 63
+		largest = max(largest, bits)
 	}
+	t.NNZ, t.Largest = t.NNZ+int64(count), math.Float64frombits(largest)
 }
 
 // AddPanel counts the entries below the diagonal of l.
