@@ -1,6 +1,7 @@
 /* Tests how the library lives in a process: cancellation, fork and memory. */
 #include "check.h"
 #include <signal.h>
+#include <sys/resource.h>
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -93,11 +94,24 @@ static void test_fork(int depth)
     OK(chol2_free(mine));
 }
 
+static void test_fork_without_restart(void)
+{
+    int status;
+    if (fork() == 0) {
+        chol2_handle solver;
+        CHECK(setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, 0}) == 0);
+        FAILS(chol2_analyze(&mixed, NULL, &solver), CHOL2_FORKED, "cannot restart");
+        _exit(0);
+    }
+    CHECK(wait(&status) > 0 && status == 0);
+}
+
 int main(void)
 {
     large = cube(32);
     test_memory();
     test_cancel();
     test_fork(2);
+    test_fork_without_restart();
     return 0;
 }
