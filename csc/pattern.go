@@ -16,15 +16,15 @@ import (
 // concurrent use. The zero value is the empty pattern of order 0.
 type Pattern struct {
 	layout
-	storage
-	slots []int32 // by the caller's index: see layout.slot
+	storage         //nolint:unused // see package opaque
+	slots   []int32 // by the caller's index: see layout.slot
 
 	mu      sync.Mutex
 	scratch []float64 // Gather's sums, for a two-sided layout
 }
 
 // storage shows the stored pattern to the solver, which would otherwise need a matrix of zeros.
-type storage = opaque.Box[compressed.Listed]
+type storage = opaque.Box[compressed.Listed] //nolint:unused // see package opaque
 
 // PatternFromTriplets returns the pattern of order n whose entry k is (rows[k], cols[k]).
 func PatternFromTriplets[I constraints.Integer](n int, rows, cols []I, opts *Options) (*Pattern, error) {

@@ -26,9 +26,9 @@ var ErrInvalid = errors.New("ordering: invalid argument")
 
 // Graph is the pattern of a symmetric matrix, with a vertex for each column and an
 // edge for each stored entry off the diagonal. It never changes, and may be shared.
-type Graph struct{ adjacency }
+type Graph struct{ adjacency } //nolint:unused // see package opaque
 
-type adjacency = opaque.Box[graph.Graph]
+type adjacency = opaque.Box[graph.Graph] //nolint:unused // see package opaque
 
 // NewGraph returns the graph of a, explicit zeros included.
 func NewGraph(a *csc.Symmetric) (*Graph, error) {

@@ -29,9 +29,9 @@ var ErrInvalid = errors.New("symbolic: invalid argument")
 // Analysis is the structure of the factors of one pattern in one order. It never
 // changes, and may be shared. Its methods return copies. The zero value is the
 // analysis of no columns.
-type Analysis struct{ structure }
+type Analysis struct{ structure } //nolint:unused // see package opaque
 
-type structure = opaque.Box[plan.Analysis]
+type structure = opaque.Box[plan.Analysis] //nolint:unused // see package opaque
 
 // Analyze finds the structure of the factors when column perm[k] is eliminated
 // k-th. A nil perm is the natural order.
