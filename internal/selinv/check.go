@@ -21,13 +21,13 @@ const (
 	Slack = 1e5
 	// Stable factors have none better to turn to. They are allowed stableSlack
 	// tolerances times the condition number, up to worstError.
-	stableSlack, worstError = 100, 1e-4
+	stableSlack, worstError = 100, 1e-5
 	// moderate is ‖Â‖·max|Z| up to which Cholesky factors need no comparison.
 	moderate = 1e4
 	// leastTolerance keeps a tolerance at the level of rounding from failing the check.
 	leastTolerance = 1e-15
 	// Some random probes choose the samples, the columns that are compared.
-	probes, samples = 4, 4
+	probes, samples = 4, 5
 
 	epsilon = 0x1p-52
 )
@@ -110,8 +110,8 @@ func (c *checker) measureRows(m *ldl.Matrix) {
 }
 
 // columnsAtRisk returns, by original index, the columns whose error is expected to be
-// the greatest against their size, and that with the worst defect. It also returns that
-// greatest expected error.
+// the greatest against their size, that with the worst defect, and the largest, in which
+// the errors of the factors themselves show most. It also returns that greatest expected error.
 //
 // A rounding error δ in Z reaches the columns before it as L⁻ᵀ·δ·L⁻¹. So with δ in
 // proportion to Z, the square of entry j of L⁻ᵀ·g estimates the error of column j, for a
@@ -131,18 +131,21 @@ func (c *checker) columnsAtRisk(e ldl.Engine) ([]int32, float64) {
 		if score := c.defect[j] / c.largest[j]; score > scores[0] {
 			scores[0], columns[0] = score, j
 		}
+		if c.largest[j] > scores[1] {
+			scores[1], columns[1] = c.largest[j], j
+		}
 		score := 0.0
 		for _, g := range group {
 			score += g[k] * g[k] / c.largest[j]
 		}
-		for rank := 1; rank < samples; rank++ {
+		for rank := 2; rank < samples; rank++ {
 			if score > scores[rank] {
 				scores[rank], columns[rank], score, j = score, j, scores[rank], columns[rank]
 			}
 		}
 	}
 	slices.Sort(columns[:])
-	return slices.Compact(columns[:]), epsilon * scores[1] / probes
+	return slices.Compact(columns[:]), epsilon * scores[2] / probes
 }
 
 // compare returns the greatest error of the known entries in some columns, against the
