@@ -25,7 +25,7 @@ func Main() {
 // returns the exit status.
 func MainOnRank(comm dist.Comm, threads int) int {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(10) // memory is what a rank is short of, and its data holds few pointers
+		debug.SetGCPercent(garbagePercent)
 	}
 	ctx := context.Background()
 	if comm.Rank() == 0 { // which has files to clean up, and the last word

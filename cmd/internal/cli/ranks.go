@@ -134,6 +134,10 @@ func (r ranksInfo) summarize(s *summary) {
 	}
 }
 
+// garbagePercent is how far garbage may grow a rank's heap. Memory is what a rank is short
+// of, and collecting is cheap, as its data holds few pointers.
+const garbagePercent = 10
+
 // maxRanks bounds --ranks, since a prediction takes time for each.
 const maxRanks = 1 << 14
 
@@ -150,7 +154,8 @@ func (a *app) forecastOf(f *dist.Forecast, m matrixInfo) (r ranksForecast, total
 	for rank := range f.Usage {
 		u := &f.Usage[rank]
 		if u.Peak = process + u.Memory; rank == 0 {
-			u.Peak, u.Memory = process+held+max(u.Memory, f.Analysis), held+u.Memory
+			most := held + max(u.Memory, f.Analysis)
+			u.Peak, u.Memory = process+most+most*garbagePercent/100, held+u.Memory
 		}
 	}
 	r.ranksInfo, total = ranksOf(f.Usage)
