@@ -85,8 +85,8 @@ func boxQPs(tb testing.TB, all []published, method chol2.SplitMethod) (mean, wor
 }
 
 func TestCorpusBoxQP(t *testing.T) {
-	if mean, _, _ := boxQPs(t, corpus(t, "boxqp"), chol2.SplitAuto); !(mean <= 0.005) {
-		t.Errorf("the mean gap is %.2f%%, want at most 0.5%%", 100*mean)
+	if mean, _, _ := boxQPs(t, corpus(t, "boxqp"), chol2.SplitAuto); !(mean <= 0.0005) {
+		t.Errorf("the mean gap is %.2f%%, want at most 0.05%%", 100*mean)
 	}
 }
 

@@ -258,11 +258,14 @@ func plantedQuadratic(seed uint64) (*builder, []float64) {
 	return b, x
 }
 
-// curvedGrid builds a nonconvex problem on a grid, with x in [0, 1] and the objective
-// of indefiniteGrid. Every second variable has a row of random linear and quadratic
-// terms in itself and two neighbours. The rows are, in turn, an equality, a range,
-// and inequalities of each kind, and all hold at a random point.
-func curvedGrid(seed uint64, width, height int) *builder {
+// A gridRow gives the next row its quadratic terms in three neighbours, and returns its linear ones.
+type gridRow func(b *builder, i, j, k int) []term
+
+// quadraticGrid builds a nonconvex problem on a grid, with x in [0, 1] and the objective
+// of indefiniteGrid. Every second variable has a row in itself and two neighbours. The
+// rows are, in turn, an equality, a range, and inequalities of each kind, and all hold
+// at a random point.
+func quadraticGrid(seed uint64, width, height int, makeRow gridRow) *builder {
 	b := indefiniteGrid(seed, width, height)
 	b.a, b.RowLower, b.RowUpper = data.Triplets{}, nil, nil
 	x, inf := make([]float64, width*height), math.Inf(1)
@@ -270,20 +273,46 @@ func curvedGrid(seed uint64, width, height int) *builder {
 		x[j] = 0.1 + 0.8*b.Float64()
 	}
 	for j := 0; j < len(x); j += 2 {
-		below := j + width
+		below, first := j+width, len(b.Quadratic)
 		if below >= len(x) {
 			below = j - width
 		}
-		row := []term{{j, b.NormFloat64()}, {j + 1, b.NormFloat64()}, {below, b.NormFloat64()}}
+		row := makeRow(b, j, j+1, below)
 		value := dotTerms(row, x)
-		for k, s := range row {
-			for _, t := range row[:k+1] {
-				q := Term{j / 2, s.index, t.index, b.NormFloat64()}
-				b.Quadratic, value = append(b.Quadratic, q), value+q.Value*x[q.I]*x[q.J]
-			}
+		for _, q := range b.Quadratic[first:] {
+			value += q.Value * x[q.I] * x[q.J]
 		}
 		room := [...][2]float64{{0, 0}, {0.2, 0.2}, {inf, 0.1}, {0.1, inf}}[j/2%4]
 		b.addRow(row, value-room[0], value+room[1])
 	}
 	return b
+}
+
+// curvedGrid has random coefficients of both signs on every term of a row, so about
+// one row in fifty has a local minimum of its violation in the way.
+func curvedGrid(seed uint64, width, height int) *builder {
+	return quadraticGrid(seed, width, height, func(b *builder, i, j, k int) []term {
+		row := []term{{i, b.NormFloat64()}, {j, b.NormFloat64()}, {k, b.NormFloat64()}}
+		for p, s := range row {
+			for _, t := range row[:p+1] {
+				b.Quadratic = append(b.Quadratic, Term{i / 2, s.index, t.index, b.NormFloat64()})
+			}
+		}
+		return row
+	})
+}
+
+// productGrid has the rows xᵢxⱼ − xₖ, a ring xᵢ² + xⱼ², xᵢxⱼ + xⱼxₖ from above, and
+// xᵢ² + xᵢxₖ from below. None of them is convex.
+func productGrid(seed uint64, width, height int) *builder {
+	return quadraticGrid(seed, width, height, func(b *builder, i, j, k int) []term {
+		kind := i / 2 % 4
+		for _, pair := range [...][][2]int{{{i, j}}, {{i, i}, {j, j}}, {{i, j}, {j, k}}, {{i, i}, {i, k}}}[kind] {
+			b.Quadratic = append(b.Quadratic, Term{i / 2, pair[0], pair[1], 0.5 + b.Float64()})
+		}
+		if kind == 0 {
+			return []term{{k, -1}}
+		}
+		return nil
+	})
 }

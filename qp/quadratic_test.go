@@ -197,7 +197,7 @@ func TestPolishFindsDegenerateSolutions(t *testing.T) {
 
 // BenchmarkLargeQuadratic solves a problem with 100,000 variables and 50,000 quadratic rows.
 func BenchmarkLargeQuadratic(b *testing.B) {
-	p := curvedGrid(1, 250, 400).build(b)
+	p := productGrid(1, 250, 400).build(b)
 	for b.Loop() {
 		res := mustSolve(b, p, nil, Local)
 		checkKKT(b, p, res, 1e-6)

@@ -62,13 +62,35 @@ func (s *Solver) tries(length, target float64) bool {
 	for k := 0; ; k++ {
 		s.place(length)
 		if s.next.merit <= target {
-			return true
+			if !s.strays() {
+				return true
+			}
+		} else if !(s.next.merit-target < excess/2) {
+			return false
 		}
-		if !(s.next.merit-target < excess/2) || k == maxCorrections || !s.correct(length) {
+		if k == maxCorrections || !s.correct(length) {
 			return false
 		}
 		excess = s.next.merit - target
 	}
+}
+
+// Crowded reports whether the constraints are so many that the loss of one, to a
+// local minimum of its violation, is likely and is hidden by gains elsewhere.
+func (s *Solver) Crowded() bool { return s.m >= 10_000 }
+
+// strays reports whether the trial point has a far larger violation than the iterate.
+func (s *Solver) strays() bool {
+	const small = 0.02
+	worst := func(values []float64) (largest float64) {
+		for i, equality := range s.Equality {
+			if c := values[i]; c > largest || equality && -c > largest {
+				largest = math.Abs(c)
+			}
+		}
+		return largest
+	}
+	return s.Lenient && s.Crowded() && worst(s.next.values) > max(small, 1.05*worst(s.at.values))
 }
 
 // Noise bounds the rounding errors in the merit function.

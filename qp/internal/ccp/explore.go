@@ -78,25 +78,18 @@ func (c *start) cutoff() float64 {
 // long as that pays and the work allows. Each success counts as one step.
 func (c *start) explore(ctx context.Context) error {
 	since := c.work() // at the last success
-	for idle := 0; c.exploring(); idle++ {
+	for idle := 0; c.exploring() && 1 > 0; idle++ {
 		cheap := len(c.model.Q) > 0 && idle < longPatience && c.work()-since < cheapWork
 		if idle >= patience && !cheap || c.work() > maxWork && (c.best.Status == ipm.Solved || idle >= retries) {
 			break
 		}
-		procedure, err := c.penalized()
-		if err != nil {
-			return err
-		}
 		x, t, steps := c.perturb(c.best.X), c.randomTemper(), int(c.logUniform(1, maxPenaltySteps))
 		if c.best.Status == ipm.Stopped && idle%2 == 0 { // seek feasibility above all
-			if t.penalty, steps = firmPenalty, maxPenaltySteps; idle == 0 {
-				x, t.mu = c.best.X, 1e-4
+			if t, steps = (temper{min(t.mu, 1e-3), firmPenalty, true}), maxPenaltySteps; c.reached != nil {
+				x, t.mu, c.reached = c.reached, 1e-4, nil
 			}
 		}
-		if err := procedure.descend(ctx, x, t, steps, func() bool { return true }); err != nil {
-			return err
-		}
-		res, err := c.finish(ctx, c.cutoff())
+		res, err := c.try(ctx, x, t, steps)
 		if res.X != nil && res.Objective < c.cutoff() && better(res, c.best, c.Tolerance) {
 			if c.record(res); res.Status == ipm.Solved {
 				idle, since = -1, c.work()
@@ -107,6 +100,18 @@ func (c *start) explore(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// try descends from x without logging. It may return no point if that would be no better than the best.
+func (c *start) try(ctx context.Context, x []float64, t temper, steps int) (ipm.Result, error) {
+	procedure, err := c.penalized()
+	if err == nil {
+		err = procedure.descend(ctx, x, t, steps, func() bool { return true })
+	}
+	if err != nil {
+		return ipm.Result{}, err
+	}
+	return c.finish(ctx, c.cutoff())
 }
 
 // perturb returns a new random point, or x with noise, or x with new values for some

@@ -124,7 +124,7 @@ func (c *feasible) descend(ctx context.Context, at ipm.Result) (ipm.Result, erro
 }
 
 // descends reports whether the objective rises by no more than the tolerance.
-func (c *feasible) descends(from, to ipm.Result) bool {
+func (c *search) descends(from, to ipm.Result) bool {
 	return to.Objective <= from.Objective+c.slack(to.Objective)
 }
 

@@ -19,6 +19,9 @@ const (
 	leastMu        = 1e-16
 	// A run takes at most maxNewton iterations, and maxLevel of them with one value of μ.
 	maxNewton, maxLevel = 600, 100
+	// At a solution it takes up to maxExtra more, to bring the violation to the share
+	// sharp of the tolerance. Rows with large terms then hold in absolute terms too.
+	maxExtra, sharp = 10, 1e-4
 )
 
 // newton is Newton's method with inertia correction on the problem itself. It
@@ -28,12 +31,14 @@ type newton struct {
 	program   *program
 	tolerance float64
 	z         []float64 // scratch
+	pause     float64   // the next run ends once it is centred with a μ this small
 	course
 }
 
 // course is the state of one run.
 type course struct {
 	level    int     // iterations with the present μ
+	extra    int     // iterations since a solution was found
 	retreats int     // times that μ was raised
 	rounds   int     // times that penalties were raised
 	floor    float64 // of all penalties, once raising them one by one has failed
@@ -82,6 +87,11 @@ func (n *newton) run(ctx context.Context, cutoff float64) (ipm.Result, error) {
 		if err != nil || math.IsInf(step.Decrement, 0) || !(floats.Norm(n.X(), math.Inf(1)) < remote) {
 			return n.measure(), err
 		}
+		if n.best.Status == ipm.Solved {
+			if n.extra++; n.measure().Primal <= sharp*n.tolerance || n.extra == maxExtra {
+				break
+			}
+		}
 		n.level++
 		n.retreat(step)
 		settled := step.Decrement <= max(centred*n.Gap(), n.Noise())
@@ -98,6 +108,11 @@ func (n *newton) run(ctx context.Context, cutoff float64) (ipm.Result, error) {
 		}
 		if n.solved() {
 			return n.best, nil
+		}
+		if n.Mu <= n.pause {
+			n.pause = 0
+			n.best = ipm.Result{} // the caller needs this iterate
+			break
 		}
 		if n.Mu <= leastMu {
 			break
@@ -116,7 +131,8 @@ func (n *newton) measure() ipm.Result {
 	if res.Worst() <= n.tolerance {
 		res.Status = ipm.Solved
 	}
-	if n.best.X == nil || better(res, n.best, n.tolerance) {
+	if both := res.Status == ipm.Solved && n.best.Status == ipm.Solved; n.best.X == nil ||
+		both && res.Primal < n.best.Primal || !both && better(res, n.best, n.tolerance) {
 		n.best = res
 	}
 	return n.best
@@ -125,7 +141,8 @@ func (n *newton) measure() ipm.Result {
 // solved measures the iterate if μ is small enough for it to meet the tolerance.
 func (n *newton) solved() bool {
 	const margin = 1e3
-	return n.Gap() <= margin*n.tolerance*(n.program.cost+math.Abs(n.objective())) && n.measure().Status == ipm.Solved
+	near := n.Gap() <= margin*n.tolerance*(n.program.cost+math.Abs(n.objective()))
+	return near && n.measure().Status == ipm.Solved && n.best.Primal <= sharp*n.tolerance
 }
 
 // hopeless estimates from a centred iterate whether the objective will end above cutoff.
@@ -185,7 +202,7 @@ func raise(penalty, lambda, values []float64, mu, factor float64) (largest float
 	const saturated, evident = 0.7, 30
 	small := math.Sqrt(mu) / evident
 	for i, v := range lambda {
-		if size := math.Abs(v); size > saturated*penalty[i] && v*values[i] > min(evident*mu, size*small) {
+		if size := math.Abs(v); size > saturated*penalty[i] && v*values[i] > max(min(evident*mu, size*small), size*mu/evident) {
 			penalty[i] *= factor
 			largest = max(largest, penalty[i])
 		}
@@ -201,10 +218,13 @@ func (n *newton) lowerMu() {
 		n.Mu /= 4
 	}
 	n.Mu, n.level = n.Mu/5, 0
+	n.floor = min(n.floor, floats.Norm(n.Multiplier, 1)/float64(max(1, len(n.Multiplier))))
+	least := max(n.floor, min(1, 1e3*math.Sqrt(n.Mu)))
+	if n.Crowded() {
+		least = max(least, firmPenalty)
+	}
 	for i, lambda := range n.Multiplier {
-		if n.Equality[i] || n.floor == 0 {
-			n.Penalty[i] = min(n.Penalty[i], max(1, margin*math.Abs(lambda)))
-		}
+		n.Penalty[i] = min(n.Penalty[i], max(least, margin*math.Abs(lambda)))
 	}
 	n.Restart()
 }

@@ -63,7 +63,8 @@ type penalized struct {
 	incident [][]int32
 	sample   func(j int) float64 // a random value for a variable of the model
 
-	values []float64 // by function of the program, at the centre
+	values, lasting []float64 // by function of the program: at the centre, and scratch
+	floor           float64   // of all prices; it rises while violations are widespread
 	// These are by constraint of the program.
 	penalty, lambda []float64
 	history         []history
@@ -78,7 +79,7 @@ func (sub *subproblem) newPenalized(p *program, sample func(int) float64) (*pena
 	s, err := barrier.New(&own, sub.analysis, p.linear.Threads)
 	m := len(p.rows)
 	return &penalized{
-		Solver: s, program: p, source: sub.source, incident: sub.incident, sample: sample, values: make([]float64, m+1),
+		Solver: s, program: p, source: sub.source, incident: sub.incident, sample: sample, values: make([]float64, m+1), lasting: make([]float64, m+1),
 		penalty: make([]float64, m), lambda: make([]float64, m), history: make([]history, m),
 	}, err
 }
@@ -90,6 +91,7 @@ const firmPenalty = 100
 type temper struct {
 	mu      float64 // the barrier's first weight; a high one smooths over small basins
 	penalty float64 // the first price of a quadratic constraint; a low one lets x pass through it
+	insist  bool    // a descent has failed already
 }
 
 func (c *penalized) begin(x []float64, t temper) {
@@ -102,6 +104,7 @@ func (c *penalized) begin(x []float64, t temper) {
 	c.MoveTo(c.program.scale(x), nil)
 	clear(c.Multiplier)
 	clear(c.history)
+	c.floor = t.penalty
 	c.convexify()
 	c.Estimate()
 }
@@ -131,7 +134,7 @@ func (c *penalized) reprice() {
 // step solves the subproblem, as accurately as its gain deserves, then raises the
 // prices that are too low and centres it anew. It returns the gain in merit.
 func (c *penalized) step(ctx context.Context) (gain float64, raised bool, err error) {
-	const maxInner, accuracy, growth = 15, 0.1, 2
+	const maxInner, accuracy = 15, 0.1
 	for k := range maxInner {
 		before := c.Merit()
 		p, err := c.Iterate(ctx)
@@ -146,11 +149,36 @@ func (c *penalized) step(ctx context.Context) (gain float64, raised bool, err er
 	for k, lambda := range c.Multiplier {
 		c.lambda[c.source[k].function] += c.source[k].sign * lambda
 	}
+	copy(c.lasting, c.values)
 	c.convexify()
-	if raised = raise(c.penalty, c.lambda, c.values, c.Mu, growth) > 0; raised {
-		c.reprice()
+	return gain, c.raisePrices(), nil
+}
+
+// raisePrices raises those of the violations that last, given the values before the
+// step. While violations are widespread it raises all, as the algorithm of Lipp
+// and Boyd does. It reports whether it raised any.
+func (c *penalized) raisePrices() bool {
+	const falling, highestFloor = 0.7, 10 * firmPenalty
+	for i, before := range c.lasting {
+		if c.lasting[i] = c.values[i]; math.Abs(c.values[i]) < falling*math.Abs(before) {
+			c.lasting[i] = 0
+		}
 	}
-	return gain, raised, nil
+	local, growth := c.local(c.violated()), 2.0
+	if local {
+		growth = 4
+	}
+	if raise(c.penalty, c.lambda, c.lasting, c.Mu, growth) == 0 {
+		return false
+	}
+	if !local {
+		c.floor *= growth
+		for i, v := range c.penalty {
+			c.penalty[i] = max(v, min(c.floor, highestFloor))
+		}
+	}
+	c.reprice()
+	return true
 }
 
 func (c *penalized) measure() ipm.Result {
@@ -162,22 +190,20 @@ func (c *penalized) measure() ipm.Result {
 // descend takes steps from x until they gain little, or visit, which it calls after
 // each, returns false. It passes the limit only to dislodge constraints.
 func (c *penalized) descend(ctx context.Context, x []float64, t temper, limit int, visit func() bool) error {
-	const recovery, mostSteps = 10, 100 // after a constraint was dislodged, and with all of those
+	const recovery, mostSteps = 6, 100 // after a constraint was dislodged, and with all of those
 	c.begin(x, t)
-	for k := 0; k < limit; k++ {
+	for k, end := 0, limit; k < end; k++ {
 		gain, raised, err := c.step(ctx)
-		if err != nil {
+		if err != nil || !visit() {
 			return err
 		}
-		if !visit() {
+		slow := gain <= max(slowGain*math.Abs(c.Values()[len(c.Penalty)]), centred*c.Gap())
+		if slow && !raised || k >= limit && !raised && len(c.violated()) == 0 {
 			break
 		}
-		f := c.Values()[len(c.Penalty)]
-		if !raised && gain <= max(slowGain*math.Abs(f), centred*c.Gap()) {
-			break
-		}
-		if c.dislodge() {
-			limit = max(limit, min(k+recovery, mostSteps))
+		// Where all prices had to be high, a high one is no sign of a trap.
+		if (t.insist || c.floor < firmPenalty) && c.dislodge() {
+			end = max(end, min(k+1+recovery, mostSteps))
 		}
 	}
 	return nil
@@ -185,7 +211,10 @@ func (c *penalized) descend(ctx context.Context, x []float64, t temper, limit in
 
 // handOver starts Newton's method from where the procedure stands.
 func (c *penalized) handOver(n *newton) {
-	const least = 10 // penalty
+	least := 10.0 // penalty
+	if n.Crowded() {
+		least = firmPenalty
+	}
 	n.Follow(c.Solver)
 	copy(n.Multiplier, c.lambda)
 	for i, penalty := range c.penalty {

@@ -23,20 +23,47 @@ const (
 //
 // A held variable whose multiplier takes the wrong sign is released for good.
 // The result is no worse than at, and is Solved only by the whole problem's residuals.
-func (c *feasible) newtonByPieces(ctx context.Context, at ipm.Result) (ipm.Result, error) {
+func (c *start) newtonByPieces(ctx context.Context, at ipm.Result) (ipm.Result, error) {
 	at.X, at.Y = slices.Clone(at.X), slices.Clone(at.Y)
 	held := slices.Repeat([]bool{true}, len(at.X))
-	for round := 0; release(c.model, at.Point, held) && round < maxReleases; round++ {
+	for round, again := 0, release(c.model, at.Point, held); again && round < maxReleases; round++ {
 		for _, part := range cut(c.model, at.X, held) {
 			if err := c.solvePiece(ctx, part, at.Point); err != nil {
 				return at, err
 			}
 		}
+		again = release(c.model, at.Point, held)
+		again = releaseViolated(c.model, at.X, held, c.Tolerance) || again
 	}
 	if at.Residuals = c.model.Measure(at.Point); at.Worst() <= c.Tolerance {
 		at.Status = ipm.Solved
 	}
 	return at, nil
+}
+
+// finishByPieces moves an interior point near a solution onto the bounds that look
+// active, and applies newtonByPieces if that leaves no piece with most of the problem.
+func (c *start) finishByPieces(ctx context.Context, at ipm.Result) (ipm.Result, error) {
+	m, p, n := c.model, c.program, len(at.X)
+	at.X, at.Y = slices.Clone(at.X), slices.Clone(at.Y)
+	held := slices.Repeat([]bool{true}, n)
+	for k, j := range p.vars {
+		const firmly = 100 // the ratio of a scaled multiplier to its slack
+		bound := m.Clip(j, math.Copysign(math.Inf(1), -at.Y[j]))
+		if held[j] = math.Abs(at.Y[j])*p.unit[k]*p.cost > firmly*math.Abs(at.X[j]-bound)/p.unit[k]; held[j] {
+			at.X[j] = bound
+		}
+	}
+	owner, _ := assignPieces(m, held)
+	sizes := map[*piece]int{}
+	for k, part := range owner {
+		if sizes[part]++; part != nil && sizes[part] > len(owner)/4 {
+			return at, nil
+		} else if part == nil && k >= n {
+			at.Y[k] = 0
+		}
+	}
+	return c.newtonByPieces(ctx, at)
 }
 
 // release gives each held variable the multiplier that makes it stationary, if
@@ -60,8 +87,29 @@ func release(m *ipm.Model, p ipm.Point, held []bool) (released bool) {
 	return released
 }
 
+// releaseViolated lets go the variables of each violated row, since holding them may
+// be what made its piece fail. It reports whether it let any go.
+func releaseViolated(m *ipm.Model, x []float64, held []bool, tolerance float64) (released bool) {
+	g := make([]float64, len(m.Lower))
+	m.Activity(g, x)
+	let := func(row, j int32) {
+		k := len(x) + int(row)
+		if held[j] && !m.Fixed(int(j)) && math.Abs(g[k]-m.Clip(k, g[k])) > tolerance*(1+math.Abs(g[k])) {
+			held[j], released = false, true
+		}
+	}
+	for _, e := range m.A {
+		let(e.Row, e.Col)
+	}
+	for _, t := range m.Q {
+		let(t.Row, t.I)
+		let(t.Row, t.J)
+	}
+	return released
+}
+
 // solvePiece updates the piece's share of p, unless Newton's method fails on it.
-func (c *feasible) solvePiece(ctx context.Context, part *piece, p ipm.Point) error {
+func (c *start) solvePiece(ctx context.Context, part *piece, p ipm.Point) error {
 	var from ipm.Result
 	for _, k := range part.index {
 		if from.Y = append(from.Y, p.Y[k]); k < len(p.X) {
@@ -81,7 +129,7 @@ func (c *feasible) solvePiece(ctx context.Context, part *piece, p ipm.Point) err
 		return err
 	}
 	res, err := newton.refine(ctx, from.Point)
-	if err != nil || res.Status != ipm.Solved || !c.descends(from, res) {
+	if err != nil || res.Status != ipm.Solved || from.Primal <= c.Tolerance && !c.descends(from, res) {
 		return err
 	}
 	for local, k := range part.index {
@@ -110,7 +158,7 @@ func cut(m *ipm.Model, x []float64, held []bool) []*piece {
 	}
 	linear, offset := slices.Clone(m.C), make([]float64, len(owner))
 	m.HessianMulAdd(linear, 1, fixed)
-	m.Activity(offset, fixed)
+	m.Activity(offset, fixed) // with the terms in held variables alone
 
 	local := make([]int, len(owner)) // by variable or row, its number among the piece's
 	for k, p := range owner {
@@ -133,6 +181,17 @@ func cut(m *ipm.Model, x []float64, held []bool) []*piece {
 			owner[e.Col].A.Add(local[n+int(e.Row)], local[e.Col], e.Value)
 		}
 	}
+	for _, t := range m.Q {
+		p, row := owner[n+int(t.Row)], local[n+int(t.Row)]
+		switch {
+		case !held[t.I] && !held[t.J]:
+			p.Q = append(p.Q, ipm.Term{Row: int32(row), I: int32(local[t.I]), J: int32(local[t.J]), Value: t.Value})
+		case !held[t.I]:
+			p.A.Add(row, local[t.I], t.Value*x[t.J])
+		case !held[t.J]:
+			p.A.Add(row, local[t.J], t.Value*x[t.I])
+		}
+	}
 	return pieces
 }
 
@@ -148,6 +207,13 @@ func assignPieces(m *ipm.Model, held []bool) (owner, pieces []*piece) {
 	for _, e := range m.A {
 		if !held[e.Col] {
 			sets.join(n+int(e.Row), int(e.Col))
+		}
+	}
+	for _, t := range m.Q {
+		for _, j := range [...]int32{t.I, t.J} {
+			if !held[j] {
+				sets.join(n+int(t.Row), int(j))
+			}
 		}
 	}
 	owner = make([]*piece, len(m.Lower))

@@ -19,7 +19,7 @@ const (
 	shortColumn = 3
 	// Up to denseOrder, the default gives a dense matrix the eigenvalue split. Its
 	// factors would be no sparser, and would double the order of the Newton system.
-	denseOrder = 200
+	denseOrder = 600
 )
 
 // part is a convex quadratic form in a function's own variables.

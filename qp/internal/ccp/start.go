@@ -19,8 +19,9 @@ type start struct {
 	abandoned <-chan struct{}
 	count     int // of the steps sent
 
-	best ipm.Result
-	err  error
+	reached []float64 // where the first penalty descent ended
+	best    ipm.Result
+	err     error
 
 	finisher  *newton // see newton
 	procedure *penalized
@@ -45,6 +46,17 @@ func (c *start) run(ctx context.Context) error {
 			return err
 		}
 		return c.explore(ctx)
+	}
+	if c.number > 1 && !c.boxed() {
+		// The barrier smooths over small basins, and its steps are cheaper than exact ones.
+		const steps = 3
+		res, err := c.try(ctx, x, temper{mu: c.logUniform(1e-3, 1e-1), penalty: firmPenalty}, steps)
+		if err != nil {
+			return err
+		} else if res.Status == ipm.Solved {
+			c.record(res)
+			return c.explore(ctx)
+		}
 	}
 	sub, err := c.sub.Fork()
 	if err != nil {
@@ -114,7 +126,7 @@ func (c *start) work() (sum float64) {
 }
 
 // maxPenaltySteps is the number of steps after which Newton's method takes over in any case.
-const maxPenaltySteps = 30
+const maxPenaltySteps = 20
 
 // descend takes penalty steps from x, then one by Newton's method, and logs them.
 func (c *start) descend(ctx context.Context, x []float64) error {
@@ -140,12 +152,13 @@ func (c *start) descend(ctx context.Context, x []float64) error {
 		last, going = res.X, res.Ray == nil && c.count < c.MaxIterations
 		return going
 	}
-	err = procedure.descend(ctx, x, t, maxPenaltySteps, func() bool { return visit(procedure.measure()) })
+	err = procedure.descend(ctx, x, t, int(maxPenaltySteps), func() bool { return visit(procedure.measure()) })
 	if err != nil || !going {
 		return err
 	}
 	res, err := c.finish(ctx, math.Inf(1))
 	if res.X != nil {
+		c.reached = res.X
 		visit(res)
 	}
 	return err
@@ -158,5 +171,19 @@ func (c *start) finish(ctx context.Context, cutoff float64) (ipm.Result, error) 
 		return ipm.Result{}, err
 	}
 	c.procedure.handOver(newton)
+	if !newton.Crowded() {
+		return newton.run(ctx, cutoff)
+	}
+	// By then the active bounds are known, and the rest may fall into pieces.
+	newton.pause = 6e-5
+	res, err := newton.run(ctx, cutoff)
+	if err != nil || newton.pause > 0 {
+		return res, err
+	}
+	if pieces, err := c.finishByPieces(ctx, res); err != nil {
+		return res, err
+	} else if pieces.Status == ipm.Solved {
+		return pieces, nil
+	}
 	return newton.run(ctx, cutoff)
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/diffchol/diffchol/chol2"
 	"github.com/diffchol/diffchol/csc"
 )
@@ -33,6 +35,9 @@ type kkt struct {
 	diagonal   []float64 // by variable: base without the terms
 	values     []float64 // the entries last factored
 	scale      []float64 // the symmetric scaling in values
+	norm       float64   // of values, in the ∞-norm
+	krylov     bool      // plain refinement has failed with the present factors
+	residual   []float64
 	rhs, sol   []float64
 	factor     *chol2.Factorization
 	static     bool    // it must not
@@ -68,7 +73,7 @@ func newKKT(ctx context.Context, m *Model, opts chol2.Options) (*kkt, error) {
 // fork returns a system with the same analysis and its own values.
 func (k *kkt) fork() (_ *kkt, err error) {
 	c := *k
-	for _, v := range []*[]float64{&c.base, &c.values, &c.scale, &c.rhs, &c.sol} {
+	for _, v := range []*[]float64{&c.base, &c.values, &c.scale, &c.residual, &c.rhs, &c.sol} {
 		*v = slices.Clone(*v)
 	}
 	c.factor, err = k.factor.Analysis().NewFactorization(nil)
@@ -114,7 +119,7 @@ func (k *kkt) assemble(m *Model) {
 	}
 	k.diagonal = slices.Clone(k.base[:k.n])
 	k.addTerms(m, add)
-	k.values = make([]float64, len(k.base))
+	k.values, k.residual = make([]float64, len(k.base)), make([]float64, order)
 	k.scale, k.rhs, k.sol = make([]float64, order), make([]float64, order), make([]float64, order)
 }
 
@@ -168,9 +173,16 @@ func (k *kkt) factorize(ctx context.Context, d []float64, rho, delta float64) er
 	for i := range k.scale {
 		k.scale[i] = 1 / math.Sqrt(max(1, math.Abs(k.values[i])))
 	}
-	for p := range k.values {
-		k.values[p] *= k.scale[k.rows[p]] * k.scale[k.cols[p]]
+	sums := k.residual
+	clear(sums)
+	for p, i := range k.rows {
+		j := k.cols[p]
+		k.values[p] *= k.scale[i] * k.scale[j]
+		if sums[i] += math.Abs(k.values[p]); i != j {
+			sums[j] += math.Abs(k.values[p])
+		}
 	}
+	k.norm, k.krylov = normInf(sums), false
 	err := k.factor.FactorizeValues(ctx, k.values)
 	if errors.Is(err, chol2.ErrOverflow) && k.mayEscalate() {
 		return k.escalate(ctx)
@@ -198,13 +210,47 @@ func (k *kkt) reset(accuracy float64) (err error) {
 	return k.factor.SetTolerance(accuracy)
 }
 
+// solvePlainly sets sol by iterative refinement, and reports whether that reaches the
+// accuracy quickly. It spares the checks of a full solve, which would cost more.
+func (k *kkt) solvePlainly() bool {
+	const steps, fast = 4, 1e-2
+	r, x := k.residual, k.sol
+	copy(r, k.rhs)
+	clear(x)
+	size, last := normInf(r), math.Inf(1)
+	for range steps {
+		if k.factor.SolveUnrefined(r, r) != nil {
+			return false
+		}
+		floats.Add(x, r)
+		copy(r, k.rhs)
+		for p, v := range k.values {
+			i, j := k.rows[p], k.cols[p]
+			if r[i] -= v * x[j]; i != j {
+				r[j] -= v * x[i]
+			}
+		}
+		left := normInf(r)
+		if left <= k.accuracy*(k.norm*normInf(x)+size) {
+			return true
+		} else if !(left < fast*last) {
+			return false
+		}
+		last = left
+	}
+	return false
+}
+
 // solve overwrites b, of length n+m, with the solution. An inaccurate solution
 // is still used, since the outer iteration measures its own residuals.
 func (k *kkt) solve(ctx context.Context, b []float64) error {
 	for i, v := range b {
 		k.rhs[i] = v * k.scale[i]
 	}
-	_, err := k.factor.Solve(ctx, k.sol, k.rhs)
+	var err error
+	if k.krylov = k.krylov || !k.solvePlainly(); k.krylov {
+		_, err = k.factor.Solve(ctx, k.sol, k.rhs)
+	}
 	inaccurate, ok := errors.AsType[*chol2.AccuracyError](err)
 	if k.mayEscalate() && (ok && !(inaccurate.BackwardError <= 10*k.accuracy) || errors.Is(err, chol2.ErrOverflow)) {
 		if err := k.escalate(ctx); err != nil {

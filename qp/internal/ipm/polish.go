@@ -13,12 +13,13 @@ const (
 
 // Polish moves a solution onto its active bounds and rows. Without strict
 // complementarity, an interior point is only as near to the solution as the square
-// root of the tolerance. It returns res unless the new point is at least as good
-// or well within the tolerance.
+// root of the tolerance. It returns res unless the new point is as feasible, and
+// otherwise as good or well within the tolerance.
 func (s *Solver) Polish(ctx context.Context, res Result) (Result, error) {
 	s.scaling.scale(Point{s.at.x, s.at.y}, res.Point)
 	s.kkt.static = true // threshold pivoting could cost more than the whole solve did
 	const weight = 1e-9 // the least of a proximal term
+	const rounding = 1e-15
 	a := s.attempts()[0]
 	active := make([]int8, len(s.Lower)) // by k: +1 on the lower bound, −1 on the upper
 	for round := 0; round < polishRounds && (s.guessActive(active) || round == 0); round++ {
@@ -33,7 +34,7 @@ func (s *Solver) Polish(ctx context.Context, res Result) (Result, error) {
 				p.Y[k] = 0
 			}
 		}
-		if r := s.model.Measure(p); r.Worst() <= max(res.Worst(), overshoot*s.opts.Tolerance) {
+		if r := s.model.Measure(p); r.Primal <= max(res.Primal, rounding) && r.Worst() <= max(res.Worst(), overshoot*s.opts.Tolerance) {
 			res.Point, res.Residuals = p, r
 			break
 		}
