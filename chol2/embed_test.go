@@ -192,17 +192,20 @@ func TestAutoRemembersItsDecision(t *testing.T) {
 	pair := sparseOf(byRows(1e-300, 1, 1e-300))
 	var f Factorization
 	for i, c := range []struct {
-		a    *csc.Symmetric
-		want Pivoting
+		a     *csc.Symmetric
+		times int
+		want  Pivoting
 	}{
-		{good, PivotStatic}, {good, PivotStatic},
-		{singular, PivotThreshold}, {good, PivotStatic}, // a rank alone is no reason to stay
-		{singular, PivotThreshold}, {good, PivotThreshold}, {good, PivotThreshold}, // but it waits longer each time
-		{pair, PivotThreshold}, {good, PivotThreshold}, // and a 2×2 pivot is a reason
-		{good, PivotStatic},
+		{good, 2, PivotStatic}, {singular, 1, PivotThreshold}, {good, 3, PivotThreshold},
+		{good, 1, PivotStatic},                                    // a rank alone is no reason to stay for good
+		{singular, 1, PivotThreshold}, {good, 14, PivotThreshold}, // but it waits longer each time
+		{pair, 1, PivotThreshold}, {good, 1, PivotThreshold}, // and a 2×2 pivot is a reason
+		{good, 1, PivotStatic},
 	} {
-		if err := f.Factorize(t.Context(), c.a); err != nil || f.Stats().Pivoting != c.want || !f.Inertia().Exact {
-			t.Errorf("step %d: %v path, inertia %+v, error %v", i, f.Stats().Pivoting, f.Inertia(), err)
+		for range c.times {
+			if err := f.Factorize(t.Context(), c.a); err != nil || f.Stats().Pivoting != c.want || !f.Inertia().Exact {
+				t.Errorf("stage %d: %v path, inertia %+v, error %v", i, f.Stats().Pivoting, f.Inertia(), err)
+			}
 		}
 	}
 }

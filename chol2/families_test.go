@@ -165,7 +165,7 @@ func (r *reference) check(ctx context.Context, rng *rand.Rand, opts *Options) (d
 			floats.AddScaled(outside, 1/floats.Norm(b, math.Inf(1)), b)
 		}
 		if info, err := f.Solve(ctx, x, outside); !errors.Is(err, ErrInaccurate) && !errors.Is(err, ErrOverflow) {
-			faults = append(faults, fmt.Errorf("a system without a solution gave %+v and %v", info, err))
+			faults = append(faults, fmt.Errorf("a system without a solution gave %+v and %w", info, err))
 		}
 	}
 	switch info, err := f.Solve(ctx, x, b); {

@@ -166,7 +166,7 @@ type Options struct {
 	// [runtime/debug.FreeOSMemory]. It is called as Progress is.
 	Reclaim func()
 
-	placement
+	placement //nolint:unused // see package opaque
 }
 
 const (

@@ -8,7 +8,7 @@ import (
 
 // placement is how package mpi puts the factors on other processes. It then offers
 // only those methods that reach L through the engine's solves.
-type placement = opaque.Box[ldl.Site]
+type placement = opaque.Box[ldl.Site] //nolint:unused // see package opaque
 
 // site returns nil if the factors are in this process.
 func (o *Options) site() ldl.Site { return *opaque.Open(o) }

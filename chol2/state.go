@@ -160,7 +160,7 @@ func (f *Factorization) escalate(ctx context.Context) error {
 // giveUpStatic sends the next factorizations to threshold pivoting.
 func (s *state) giveUpStatic() {
 	if s.next == ldl.Static {
-		s.wait = max(4*s.wait, 1)
+		s.wait = max(4*s.wait, 4)
 		s.next, s.retry = ldl.Threshold, s.version+s.wait
 	}
 }

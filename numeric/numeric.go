@@ -66,13 +66,13 @@ type Options struct {
 // Factorization holds the factors of one matrix, and the storage to factor others
 // of the same pattern. Its methods may be called concurrently, but for Factorize.
 type Factorization struct {
-	engine
+	engine   //nolint:unused // see package opaque
 	analysis *plan.Analysis
 	settings ldl.Settings
 	valid    bool
 }
 
-type engine = opaque.Box[ldl.Engine]
+type engine = opaque.Box[ldl.Engine] //nolint:unused // see package opaque
 
 // New returns an empty factorization of the analyzed pattern.
 func New(analysis *symbolic.Analysis, opts *Options) (*Factorization, error) {

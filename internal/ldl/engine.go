@@ -163,7 +163,7 @@ func (s *Settings) Check(n int) error {
 	}
 	for i, sign := range s.Signs {
 		if sign < -1 || sign > 1 {
-			return fmt.Errorf("Signs[%d] is %d, not -1, 0 or 1", i, sign)
+			return fmt.Errorf("the sign Signs[%d] is %d, not -1, 0 or 1", i, sign)
 		}
 	}
 	return nil

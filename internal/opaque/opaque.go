@@ -1,6 +1,6 @@
 // Package opaque lets the phases hand each other what users must not see. A public
 // type embeds a Box under an unexported name, which exports nothing, and the other
-// packages of this module open it.
+// packages of this module open it. Linters cannot see that use of the field.
 package opaque
 
 // Box holds the internal side of a public type.
