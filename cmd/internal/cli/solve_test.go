@@ -118,3 +118,15 @@ func TestSolveALaplacianWhoseRowsSumToRoundingError(t *testing.T) {
 		t.Errorf("got %+v", r)
 	}
 }
+
+// Static factors with a regularized pivot give x here, and the determinant needs others.
+func TestLogDetLeavesTheReportOfThePivotingThatGaveX(t *testing.T) {
+	a := market(3, "2 1 1", "2 2 1", "3 2 1", "3 3 3")
+	r := succeed[struct {
+		solveReport
+		Pivoting string
+	}](t, a, "solve", "-", "--ordering", "natural", "--logdet")
+	if r.Pivoting != "static" || r.Regularized != 1 || r.DetSign != -1 || !(math.Abs(r.LogDet-math.Log(3)) <= 1e-14) {
+		t.Errorf("%+v", r)
+	}
+}
