@@ -8,6 +8,7 @@ import (
 
 	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/graph"
+	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/opaque"
 	"github.com/diffchol/diffchol/ordering"
 )
@@ -44,16 +45,16 @@ func singular(ctx context.Context, e Eliminator, a *Matrix, sign, t float64) (bo
 	var failed atomic.Bool
 	ok, err := e.Eliminate(ctx, func(j int32, pivot float64, v []float64, rows []int32) (float64, bool) {
 		d, scale := sign*pivot+t, sign*a.diagonal(int(j))+t
-		if !blurred[j].Load() && math.Abs(d) > margin*scale && math.Abs(d) > leastPivot {
+		if !blurred[j].Load() && math.Abs(d) > margin*scale && math.Abs(d) > ldl.LeastPivot {
 			return sign * d, d > 0
 		}
 		for _, i := range rows {
 			blurred[i].Store(true)
 		}
 		switch {
-		case t == 0 && d <= max(0x1p-49*scale, leastPivot) && max(-d, norm(v)) <= max(slack*scale, negligible):
+		case t == 0 && d <= max(0x1p-49*scale, ldl.LeastPivot) && max(-d, norm(v)) <= max(slack*scale, negligible):
 			return 0, true
-		case d > leastPivot && maxAbs(v) < d/negligible:
+		case d > ldl.LeastPivot && maxAbs(v) < d/negligible:
 			return sign * d, true
 		}
 		failed.Store(true)
@@ -67,7 +68,7 @@ func singular(ctx context.Context, e Eliminator, a *Matrix, sign, t float64) (bo
 	// to the end, and a slightly larger diagonal lets it.
 	return e.Eliminate(ctx, func(j int32, pivot float64, v []float64, _ []int32) (float64, bool) {
 		d := sign*pivot + t + slack*(sign*a.diagonal(int(j))+t)
-		if d > leastPivot {
+		if d > ldl.LeastPivot {
 			return sign * d, true
 		}
 		return 0, max(-d, norm(v)) <= negligible

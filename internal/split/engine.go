@@ -54,9 +54,6 @@ type Gram interface {
 	Bytes() int64
 }
 
-// leastPivot is the scaled magnitude below which a pivot's inverse may overflow.
-const leastPivot = 0x1p-1000
-
 // unscale turns the factors of the scaled matrix into those of A.
 func (s scaling) unscale(f *Factors) (*Factors, error) {
 	for side := 0; side < len(f.L) && s.root != 1; side++ {

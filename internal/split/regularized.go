@@ -3,6 +3,8 @@ package split
 import (
 	"context"
 	"math"
+
+	"github.com/diffchol/diffchol/internal/ldl"
 )
 
 // eliminateAll runs the methods that eliminate every column: Regularized and LDL.
@@ -176,7 +178,7 @@ func (r *regularizer) pivot(j int32, a float64, v []float64, rows []int32) (floa
 	if delta > 0 && r.fixed > 0 {
 		delta = r.fixed
 	}
-	if own+delta < leastPivot {
+	if own+delta < ldl.LeastPivot {
 		return 0, true
 	}
 	d := side.sign() * (own + delta)

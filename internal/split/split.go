@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/diffchol/diffchol/internal/ldl"
 )
 
 // Method is a way to split. The values are those of the public constants.
@@ -152,7 +154,7 @@ func (p *problem) leastDelta() float64 {
 }
 
 // fixedDelta returns the caller's δ, scaled, and kept from underflowing.
-func (p *problem) fixedDelta() float64 { return max(p.scale.down(p.Delta), leastPivot) }
+func (p *problem) fixedDelta() float64 { return max(p.scale.down(p.Delta), ldl.LeastPivot) }
 
 // cap returns the most entries that MaxFill allows, if it is set.
 func (p *problem) cap() int64 { return int64(min(p.MaxFill*float64(p.size), 1<<60)) }
