@@ -13,14 +13,17 @@ const hugePage = 2 << 20
 // whole process's, as the advice stays with the heap's addresses when they are reused.
 const hugePagesVariable = "DIFFCHOL_HUGE_PAGES"
 
-// request asks for 2 MiB pages under as much of b as they can cover, and maps the
-// ends at once. The huge pages stay untouched until some worker needs them. Both
-// are hints that change no contents, and a kernel may decline either.
+// request asks for 2 MiB pages under all of b, and so under its neighbours in the heap:
+// the many arrays of a sparse solve are mostly smaller than one. It maps the ends at once,
+// and leaves the rest untouched until some worker needs it. Both are hints that change no
+// contents, and a kernel may decline either.
 func request(b []byte) {
-	before, middle, after := aligned(b, hugePage)
-	if len(middle) > 0 && os.Getenv(hugePagesVariable) != "0" {
-		_ = unix.Madvise(middle, unix.MADV_HUGEPAGE)
+	if os.Getenv(hugePagesVariable) != "0" {
+		start := uintptr(unsafe.Pointer(unsafe.SliceData(b)))
+		skip := start % hugePage
+		_, _, _ = unix.Syscall(unix.SYS_MADVISE, start-skip, (skip+uintptr(len(b))+hugePage-1)&^(hugePage-1), unix.MADV_HUGEPAGE)
 	}
+	before, _, after := aligned(b, hugePage)
 	for _, end := range [...][]byte{before, after} {
 		if _, whole, _ := aligned(end, os.Getpagesize()); len(whole) > 0 {
 			_ = unix.Madvise(whole, unix.MADV_POPULATE_WRITE)

@@ -28,7 +28,7 @@ func advised(t *testing.T, p *byte) bool {
 	return false
 }
 
-func TestHugePagesCanBeTurnedOff(t *testing.T) {
+func TestHugePagesCoverAnArrayUnlessTurnedOff(t *testing.T) {
 	if _, err := os.Stat("/sys/kernel/mm/transparent_hugepage"); err != nil {
 		t.Skip("the kernel has no huge pages")
 	}
@@ -38,8 +38,9 @@ func TestHugePagesCanBeTurnedOff(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		request(b)
-		if got := advised(t, &b[2*hugePage]); got != want {
+		_, whole, _ := aligned(b, hugePage)
+		request(whole[hugePage-bulk/2:][:bulk]) // far smaller than either page that it lies in
+		if got := advised(t, &whole[0]) && advised(t, &whole[2*hugePage-1]); got != want || advised(t, &whole[2*hugePage]) {
 			t.Errorf("with %s=%q, advised is %v", hugePagesVariable, value, got)
 		}
 		if err := unix.Munmap(b); err != nil {
