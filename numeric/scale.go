@@ -17,9 +17,8 @@ const (
 )
 
 const (
-	maxSweeps   = 40  // each halves the exponents' error
-	maxRepairs  = 8   // sweeps that are worth trying to save a matching
-	maxExponent = 600 // of a scale; the least subnormal needs 537
+	maxSweeps  = 40 // each halves the exponents' error
+	maxRepairs = 8  // sweeps that are worth trying to save a matching
 )
 
 // scaler chooses S. It starts from that of the values before, which in a sequence of
@@ -85,12 +84,12 @@ func (f *factor) loadScaled(ctx context.Context) error {
 		return nil
 	}
 	s.known, s.fresh, s.match = false, true, nil
-	if s.byDiagonal = s.kind == ldl.Equilibrated && s.scaleByDiagonal(&f.matrix) && f.scatter(scaledMax).Greatest <= 4; s.byDiagonal {
+	if s.byDiagonal = s.kind == ldl.Equilibrated && mayBeDefinite(&f.matrix) && f.loadByDiagonal(); s.byDiagonal {
 		s.known = true
 		return nil
 	}
 	if s.kind == ldl.Equilibrated {
-		s.equilibrate(&f.matrix, f.Pivot)
+		f.equilibrate()
 	} else if err := s.scaleByMatching(ctx, &f.matrix); err != nil {
 		return err
 	}
@@ -111,7 +110,7 @@ func (f *factor) loadScaled(ctx context.Context) error {
 func (f *factor) adapt() bool {
 	s := &f.scaler
 	if s.byDiagonal {
-		return f.scatter(-1).Greatest <= 4 && (s.sweep.Low >= 0.5 || s.sweep.High <= -0.5)
+		return f.loadByDiagonal()
 	}
 	if s.partial && s.support != f.matrix.Support() {
 		return false
@@ -191,51 +190,35 @@ func (f *factor) scatter(limit float64) dense.Range {
 // powerOfTwo rounds a positive number to a power of two, within range.
 func powerOfTwo(x float64) float64 {
 	const roundUp = 1<<52 - 0x6a09e667f3bcd // carries from a significand of √2
-	exponent := int((math.Float64bits(x)+roundUp)>>52) - 1023
-	return math.Float64frombits(uint64(min(max(exponent, -maxExponent), maxExponent)+1023) << 52)
+	return math.Float64frombits((math.Float64bits(min(max(x, 1/dense.MaxScale), dense.MaxScale)) + roundUp) >> 52 << 52)
 }
 
-// scaleByDiagonal brings the diagonal near ±1 if it has one sign. That
-// equilibrates a definite matrix.
-func (s *scaler) scaleByDiagonal(m *ldl.Matrix) bool {
-	var sign float64
-	for j := range s.base {
-		d := m.Diagonal(j)
-		if j == 0 {
-			sign = math.Copysign(1, d)
-		}
-		if !(sign*d > 0) {
-			return false
-		}
-		s.base[j] = powerOfTwo(1 / math.Sqrt(sign*d))
+// mayBeDefinite reports whether a sample of the diagonal has one sign.
+func mayBeDefinite(m *ldl.Matrix) bool {
+	const samples = 64
+	low, high := math.Inf(1), math.Inf(-1)
+	for j, n := 0, m.N(); j < n; j += 1 + n/samples {
+		d, mirror := m.Diagonal(j), m.Diagonal(n-1-j)
+		low, high = min(low, d, mirror), max(high, d, mirror)
 	}
-	return true
+	return low > 0 || high < 0
+}
+
+// loadByDiagonal brings the diagonal near ±1, which equilibrates a definite matrix. It
+// reports whether that has one sign and leaves no large entry.
+func (f *factor) loadByDiagonal() bool {
+	sweep := &f.scaler.sweep
+	return f.scatter(-1).Greatest <= 4 && (sweep.Low >= 0.5 || sweep.High <= -0.5)
 }
 
 // equilibrate divides each row and column by the square root of its largest
-// entry, until that lies between 1/4 and 4 in every row that has one. largest is
-// scratch space.
-func (s *scaler) equilibrate(m *ldl.Matrix, largest []float64) {
-	scale := s.base
+// entry, until that lies between 1/4 and 4 in every row that has one.
+func (f *factor) equilibrate() {
+	a, scale, scratch := f.matrix.Symmetric(), f.scaler.base, f.Pivot
 	pages.Fill(scale, 1)
+	clear(scratch)
 	for range maxSweeps {
-		clear(largest)
-		balanced := true
-		for j, sj := range scale {
-			d, rows, values := m.Split(j)
-			top := max(math.Float64bits(largest[j]), math.Float64bits(math.Abs(d*sj*sj)))
-			for k, i := range rows {
-				v := math.Float64bits(math.Abs(values[k] * sj * scale[i]))
-				top = max(top, v)
-				largest[i] = math.Float64frombits(max(math.Float64bits(largest[i]), v))
-			}
-			// No later column has an entry in row j, so its scale can change now.
-			if v := math.Float64frombits(top); v > 0 && (v < 0.5 || v > 2) {
-				scale[j] = powerOfTwo(sj / math.Sqrt(v))
-				balanced = balanced && v >= 0.25 && v <= 4
-			}
-		}
-		if balanced {
+		if least, greatest := f.settings.Kernels.Balance(&a, scale, scratch); least >= 0.25 && greatest <= 4 {
 			return
 		}
 	}

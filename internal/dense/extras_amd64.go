@@ -58,6 +58,14 @@ func (k Kernels) scale(s *Scaling) {
 	}
 }
 
+func (k Kernels) balance(u *balanceArgs) {
+	if k != Portable {
+		balanceFMA(u)
+	} else {
+		balancePortable(u)
+	}
+}
+
 func (k Kernels) factorTile(t *Tile, p *Pivots) {
 	if k == AVX512 {
 		factorTileAVX512(t, p)
@@ -109,6 +117,14 @@ func (k Kernels) sizes(s *Sizes, dst, x, y []float64) {
 		sizesAVX512(s, dst, x, y)
 	} else {
 		sizesPortable(s, dst, x, y)
+	}
+}
+
+func (k Kernels) correct(c *Correction, y, d, scale []float64) {
+	if k == AVX512 {
+		correctAVX512(c, y, d, scale)
+	} else {
+		correctPortable(c, y, d, scale)
 	}
 }
 
@@ -208,6 +224,9 @@ func eliminateFMA(e *Elimination)
 func scaleFMA(s *Scaling)
 
 //go:noescape
+func balanceFMA(u *balanceArgs)
+
+//go:noescape
 func factorTileAVX512(t *Tile, p *Pivots)
 
 //go:noescape
@@ -227,6 +246,9 @@ func moveAVX512(dst, src []float64)
 
 //go:noescape
 func sizesAVX512(s *Sizes, dst, x, y []float64)
+
+//go:noescape
+func correctAVX512(c *Correction, y, d, scale []float64)
 
 //go:noescape
 func axpyAVX512(y []float64, alpha float64, x []float64)

@@ -21,6 +21,8 @@ func (Kernels) eliminate(*Elimination) {}
 
 func (Kernels) scale(s *Scaling) { scalePortable(s) }
 
+func (Kernels) balance(u *balanceArgs) { balancePortable(u) }
+
 func (Kernels) factorTile(*Tile, *Pivots) {}
 
 func (k Kernels) forward(v []float64, l *Panel, col, end int) { k.forwardByTiles(v, l, col, end) }
@@ -34,6 +36,8 @@ func (Kernels) multiply(dst, x, y []float64) { multiplyPortable(dst, x, y) }
 func (Kernels) move(dst, src []float64) { movePortable(dst, src) }
 
 func (Kernels) sizes(s *Sizes, dst, x, y []float64) { sizesPortable(s, dst, x, y) }
+
+func (Kernels) correct(c *Correction, y, d, scale []float64) { correctPortable(c, y, d, scale) }
 
 func (Kernels) axpy(y []float64, alpha float64, x []float64) { axpyPortable(y, alpha, x) }
 

@@ -1955,6 +1955,84 @@ shifted1:
 	VMAXSD X10, X1, X10
 	JMP below
 
+TEXT ·balanceFMA(SB), NOSPLIT, $0-8
+	MOVQ u+0(FP), AX
+	MOVQ balanceArgs_scale(AX), SI
+	MOVQ (balanceArgs_scale+8)(AX), R11
+	MOVQ balanceArgs_largest(AX), R13
+	MOVQ Symmetric_ColPtr(AX), R8
+	MOVQ Symmetric_RowIdx(AX), R9
+	MOVQ Symmetric_Values(AX), R10
+	MOVQ Symmetric_Shift(AX), R15
+	MOVQ $0x7fffffffffffffff, BX
+	VMOVQ BX, X12
+	MOVQ $0xbfdfffffffffffff, BX
+	VMOVQ BX, X13
+	MOVQ $0x7ff0000000000000, BX
+	VMOVQ BX, X14
+	MOVQ $0x1a70000000000000, BX
+	VMOVQ BX, X7
+	MOVQ $0x6570000000000000, BX
+	VMOVQ BX, X8
+	VMOVSD balanceArgs_least(AX), X9
+	VMOVSD balanceArgs_greatest(AX), X10
+	VXORPD X6, X6, X6
+	XORL CX, CX
+	MOVQ (R8), DX
+	PCALIGN $32
+column:
+	MOVQ 8(R8)(CX*8), R14
+	VMOVSD (SI)(CX*8), X0
+	VXORPD X1, X1, X1
+	CMPQ DX, R14
+	JEQ diagonal
+	CMPL (R9)(DX*4), CX
+	JNE diagonal
+	VMOVSD (R10)(DX*8), X1
+	INCQ DX
+diagonal:
+	TESTQ R15, R15
+	JEQ shifted
+	VADDSD (R15)(CX*8), X1, X1
+shifted:
+	VMULSD X0, X1, X1
+	VMULSD X0, X1, X1
+	VANDPD X12, X1, X1
+	CMPQ DX, R14
+	JEQ settle
+entry:
+	MOVL (R9)(DX*4), BX
+	VMULSD (R10)(DX*8), X0, X2
+	VMULSD (SI)(BX*8), X2, X2
+	VANDPD X12, X2, X2
+	VMAXSD X2, X1, X1
+	VMAXSD (R13)(BX*8), X2, X2
+	VMOVSD X2, (R13)(BX*8)
+	INCQ DX
+	CMPQ DX, R14
+	JNE entry
+settle:
+	VMAXSD (R13)(CX*8), X1, X2
+	VMOVSD X6, (R13)(CX*8)
+	VUCOMISD X6, X2
+	JEQ next
+	VMINSD X2, X9, X9
+	VMAXSD X2, X10, X10
+	VPSUBQ X2, X13, X2
+	VPSRLQ $1, X2, X2
+	VPAND X14, X2, X2
+	VMULSD X2, X0, X0
+	VMAXSD X7, X0, X0
+	VMINSD X8, X0, X0
+	VMOVSD X0, (SI)(CX*8)
+next:
+	INCQ CX
+	CMPQ CX, R11
+	JNE column
+	VMOVSD X9, balanceArgs_least(AX)
+	VMOVSD X10, balanceArgs_greatest(AX)
+	RET
+
 TEXT ·addColumnsFMA(SB), NOSPLIT, $0-8
 	MOVQ u+0(FP), AX
 	MOVQ Thin_Ptr(AX), R8

@@ -211,6 +211,39 @@ func TestScalingSweep(t *testing.T) {
 	})
 }
 
+func TestBalanceConvergesAsItsPortableTwin(t *testing.T) {
+	eachSet(t, func(t *testing.T, k Kernels, rng *rand.Rand) {
+		n := 1 + rng.IntN(30)
+		var a Symmetric
+		a.ColPtr, a.RowIdx = lower(rng, n)
+		for range a.RowIdx {
+			a.Values = append(a.Values, math.Ldexp(rng.NormFloat64(), rng.IntN(600)-300)*float64(min(rng.IntN(4), 1)))
+		}
+		if rng.IntN(2) == 0 {
+			a.Shift = random(t, rng, n)
+		}
+		scale, twin, largest := slices.Repeat([]float64{1}, n), slices.Repeat([]float64{1}, n), make([]float64, n)
+		for range 20 {
+			least, greatest := k.Balance(&a, scale, largest)
+			if l, g := Portable.Balance(&a, twin, largest); l != least || g != greatest || !sameBits(scale, twin) {
+				t.Fatalf("the sweep found %g to %g and gave %v; want %g to %g and %v", least, greatest, scale, l, g, twin)
+			}
+		}
+		for j, sj := range scale {
+			d, first := a.diagonal(j)
+			largest[j] = max(largest[j], math.Abs(d)*sj*sj)
+			for e := first; e < a.ColPtr[j+1]; e++ {
+				i := a.RowIdx[e]
+				v := math.Abs(a.Values[e]) * sj * scale[i]
+				largest[i], largest[j] = max(largest[i], v), max(largest[j], v)
+			}
+			if v := largest[j]; v != 0 && !(v >= 0.5 && v < 2) {
+				t.Errorf("the largest entry in row %d is %g", j, v)
+			}
+		}
+	})
+}
+
 // The right-hand side is the rounded product, so that only a precise residual has any digits.
 func TestProductsAgainstExactSums(t *testing.T) {
 	eachSet(t, func(t *testing.T, k Kernels, rng *rand.Rand) {
@@ -287,6 +320,8 @@ func TestVectorPassesMatchTheirPortableTwins(t *testing.T) {
 				r.Least, r.Greatest, float64(r.Negative), s.Largest, s.Product, s.LeastProduct,
 				k.Sizes(nil, x, y).Product, e.Residual, e.Solution, e.Right, e.Componentwise,
 			})
+			c := k.Correct(products, x, scale)
+			exact[side] = append(append(exact[side], products...), c.Step, c.ScaledStep, c.ScaledSum)
 			k.Axpy(sum, 3, x)
 			k.Disturb(sum, scale, 2, stream)
 			rounded[side] = append(slices.Clone(sum), k.Dot(x, y))

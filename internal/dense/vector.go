@@ -74,6 +74,27 @@ func sizesPortable(s *Sizes, dst, x, y []float64) {
 	*s = Sizes{math.Float64frombits(largest), math.Float64frombits(product), math.Float64frombits(least)}
 }
 
+// Correction describes a step d that was added to a vector y, by largest magnitudes or NaN.
+type Correction struct {
+	Step, ScaledStep float64 // of d, and of its products with the scales
+	ScaledSum        float64 // of the new y's products with them
+}
+
+// Correct adds d to y.
+func (k Kernels) Correct(y, d, scale []float64) (c Correction) {
+	k.correct(&c, y, d[:len(y)], scale[:len(y)])
+	return c
+}
+
+func correctPortable(c *Correction, y, d, scale []float64) {
+	var step, scaled, sum uint64
+	for i, v := range d[:len(y)] {
+		y[i] += v
+		step, scaled, sum = max(step, magnitude(v)), max(scaled, magnitude(v*scale[i])), max(sum, magnitude(y[i]*scale[i]))
+	}
+	*c = Correction{math.Float64frombits(step), math.Float64frombits(scaled), math.Float64frombits(sum)}
+}
+
 // Axpy adds alpha·x to y.
 func (k Kernels) Axpy(y []float64, alpha float64, x []float64) { k.axpy(y, alpha, x[:len(y)]) }
 

@@ -29,12 +29,12 @@ type certificate struct {
 	again float64
 }
 
-// errorOf estimates the error in x that a solve leaves in a solution y of the given sizes.
-func (c *certificate) errorOf(y dense.Sizes) float64 {
+// errorOf estimates the error in x that a solve leaves in a solution, given ‖y‖∞ and ‖S·y‖∞.
+func (c *certificate) errorOf(y, x float64) float64 {
 	if c.level > 0 {
-		return c.spread * min(y.Largest, y.Product/c.level)
+		return c.spread * min(y, x/c.level)
 	}
-	return c.spread * y.Largest
+	return c.spread * y
 }
 
 // probe fills e with the random vector of the certificate, and returns its level.
@@ -43,7 +43,7 @@ func (c *certificate) errorOf(y dense.Sizes) float64 {
 // when scaled, and an even e would predict far too much error for it. Cholesky
 // factors are accurate enough for an e that covers both; a larger e only makes the
 // certificate stricter.
-func (s *Solver) probe(e []float64) (level float64) {
+func (s *Solver) probe(e []float64, scales dense.Range) (level float64) {
 	const most = 1 << 13
 	kernels.Disturb(e, nil, 2, 0)
 	p, ok := s.problem.(*problem)
@@ -57,7 +57,6 @@ func (s *Solver) probe(e []float64) (level float64) {
 	if !p.IsCholesky() {
 		return 0
 	}
-	scales := kernels.Range(p.Factors.Scale)
 	level = min(scales.Greatest, most*scales.Least)
 	for j, sj := range p.Factors.Scale[:len(e)] { // powers of two divide as their bits subtract
 		e[j] *= math.Float64frombits(math.Float64bits(1) + max(math.Float64bits(level), math.Float64bits(sj)) - math.Float64bits(sj))
@@ -84,8 +83,8 @@ func (s *Solver) certificate() certificate { return s.facts.certificate.get(s, (
 // radius. Scaling does change the norm, so the first powers may grow.
 func (s *Solver) certify() (c certificate) {
 	const powers, transient, tiny, slowest = 14, 2, 1e-6, 0.25
-	e := s.y
-	c.level, c.again = s.probe(e), 1
+	e, scales := s.y, s.scales()
+	c.level, c.again = s.probe(e, scales), 1
 	noise, goal, size := s.facts.share(1.0/32), tiny*min(1, DefaultZero/s.facts.Zero), 0.0
 	for k := range powers {
 		s.product(s.r, s.size, nil, e, s.facts.asStored)
@@ -93,13 +92,12 @@ func (s *Solver) certify() (c certificate) {
 			kernels.Disturb(s.r, s.size, noise, uint32(k))
 		}
 		s.problem.Invert(s.r, s.r)
-		axpy(e, 1, s.r)
+		spread := kernels.Correct(e, s.r, s.problem.Scale()).ScaledSum
 		before := size
 		size = math.Sqrt(dot(e, e))
 		if k == 0 {
 			// Rounding errors can cancel by luck, most of all in a small matrix.
-			scale := s.problem.Scale()
-			c.gain, c.spread = max(size, unitRoundoff), max(largestProduct(e, scale), unitRoundoff*largest(scale))
+			c.gain, c.spread = max(size, unitRoundoff), max(spread, unitRoundoff*scales.Greatest)
 		} else if k == 1 && size < before*before {
 			c.again = size / before / before
 		}

@@ -14,11 +14,15 @@ type norms struct {
 	norm  float64 // ‖t·Â·t‖∞
 }
 
+// scales returns the range of S.
+func (s *Solver) scales() dense.Range {
+	return s.facts.scales.get(s, func(s *Solver) dense.Range { return kernels.Range(s.problem.Scale()) })
+}
+
 // norm returns ‖A‖∞ as norm/least². The first call overwrites the vectors.
 func (s *Solver) norm() (norm, least float64) {
 	n := s.facts.norms.get(s, func(s *Solver) norms {
-		scale := s.problem.Scale()
-		least := kernels.Range(scale).Least
+		scale, least := s.problem.Scale(), s.scales().Least
 		if rows := s.rows(); rows != nil {
 			v := rows.halfSums
 			e := dense.Errors{R: v, Size: v, Y: v, B: v, Scale: scale, Least: least}

@@ -26,10 +26,10 @@ func (f *System) RowsBytes() int64 {
 }
 
 // RowsBytes predicts [System.RowsBytes]. The layout must fit the limit with room to spare.
-// For a single solve it pays only where long rows call for precise sums every time.
+// A single solve does not repay it.
 func RowsBytes(p *plan.Plan, entries int, once bool, limit int64) int64 {
 	bytes := kernels.RowsBytes(p.N, entries)
-	if bytes == 0 || once && p.MaxDegree < longRow {
+	if bytes == 0 || once {
 		return 0
 	}
 	if bytes += 16 * int64(p.N); limit > 0 && p.Memory(1)+2*bytes > limit {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/diffchol/diffchol/internal/dense"
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/pages"
 )
@@ -21,10 +22,10 @@ func (s *Solver) mayStep(ctx context.Context) bool {
 }
 
 // correct adds M⁻¹·r to y, and leaves it in r.
-func (s *Solver) correct() {
+func (s *Solver) correct() dense.Correction {
 	s.problem.Invert(s.r, s.r)
-	axpy(s.y, 1, s.r)
 	s.steps++
+	return kernels.Correct(s.y, s.r, s.problem.Scale())
 }
 
 // polish refines with precise residuals while the certificate predicts a large error
@@ -32,16 +33,14 @@ func (s *Solver) correct() {
 // corrections converged or were not allowed.
 func (s *Solver) polish(ctx context.Context, c certificate) bool {
 	const safety = 100 // the gain is a random estimate
-	scale, goal := s.problem.Scale(), forwardGoal*s.request.Tolerance
-	y := kernels.Sizes(nil, s.y, scale)
-	left, last := ratio(c.errorOf(y), y.Product), math.Inf(1)
+	y, goal := kernels.Sizes(nil, s.y, s.problem.Scale()), forwardGoal*s.request.Tolerance
+	left, last := ratio(c.errorOf(y.Largest, y.Product), y.Product), math.Inf(1)
 	for stalls := 0; left > goal && s.mayStep(ctx); {
 		s.product(s.r, nil, s.b, s.y, true)
-		s.correct()
-		x, step := largestProduct(s.y, scale), kernels.Sizes(nil, s.r, scale)
-		change := ratio(step.Product, x)
+		d := s.correct()
+		change := ratio(d.ScaledStep, d.ScaledSum)
 		// The next error is G times this correction, which bounds it in two ways.
-		left = min(change, safety*c.again*max(c.gain*change, ratio(c.errorOf(step), x)))
+		left = min(change, safety*c.again*max(c.gain*change, ratio(c.errorOf(d.Step, d.ScaledStep), d.ScaledSum)))
 		if !(change <= last/2) {
 			if stalls++; stalls == 2 {
 				return left <= goal

@@ -34,13 +34,16 @@ type Facts struct {
 	// asStored has the certificate take A as exact, however near it is to singular.
 	asStored bool
 
+	scales      memo[dense.Range]
 	norms       memo[norms]
 	certificate memo[certificate]
 	regular     memo[bool]
 }
 
 // Forget prepares for a new matrix or new factors. No Solver may be at work.
-func (f *Facts) Forget() { f.norms.known, f.certificate.known, f.regular.known = false, false, false }
+func (f *Facts) Forget() {
+	f.scales.known, f.norms.known, f.certificate.known, f.regular.known = false, false, false, false
+}
 
 type memo[T any] struct {
 	mu    sync.Mutex

@@ -8,6 +8,7 @@ func vectors512(a *asm) {
 	multiply512(a)
 	move512(a)
 	sizes512(a)
+	correct512(a)
 	axpy512(a)
 	dot512(a)
 	disturb512(a)
@@ -74,6 +75,21 @@ func sizes512(a *asm) {
 	reduce512(a, "VPMAXUQ", 1)
 	reduce512(a, "VPMINUQ", 2)
 	a.op("VMOVQ X0, Sizes_Largest(AX); VMOVQ X1, Sizes_Product(AX); VMOVQ X2, Sizes_LeastProduct(AX); VZEROUPPER; RET")
+}
+
+func correct512(a *asm) {
+	a.function("correctAVX512", 80)
+	a.op("MOVQ c+0(FP), AX; MOVQ y_base+8(FP), DI; MOVQ y_len+16(FP), CX; MOVQ d_base+32(FP), SI; MOVQ scale_base+56(FP), R8")
+	magnitudeMask(a)
+	a.op("VPXORQ Z0, Z0, Z0; VPXORQ Z1, Z1, Z1; VPXORQ Z2, Z2, Z2")
+	sweep512(a, "VMOVUPD.Z (SI)(DX*1), K1, Z3; VADDPD.Z (DI)(DX*1), Z3, K1, Z5; VMOVUPD Z5, K1, (DI)(DX*1);"+
+		"VMOVUPD.Z (R8)(DX*1), K1, Z4; VMULPD Z4, Z5, Z5; VMULPD Z4, Z3, Z4;"+
+		"VPANDQ Z14, Z3, Z3; VPANDQ Z14, Z4, Z4; VPANDQ Z14, Z5, Z5; VPMAXUQ Z3, Z0, Z0; VPMAXUQ Z4, Z1, Z1; VPMAXUQ Z5, Z2, Z2")
+	for z, field := range []string{"Step", "ScaledStep", "ScaledSum"} {
+		reduce512(a, "VPMAXUQ", z)
+		a.op("VMOVQ X%d, Correction_"+field+"(AX)", z)
+	}
+	a.op("VZEROUPPER; RET")
 }
 
 func axpy512(a *asm) {
