@@ -11,8 +11,8 @@ import (
 // cause no fill there, and they tell rank from rounding more sharply.
 const rootThreshold = 0.3
 
-// eliminateThreshold sweeps over the fully summed columns, taking every pivot
-// that passes the test of Duff and Reid (1983), until a sweep finds none.
+// eliminateThreshold goes round the fully summed columns, taking every pivot that
+// passes the test of Duff and Reid (1983), until all that are left have failed in a row.
 func (fr *front) eliminateThreshold(m *delays) error {
 	f, p, k := fr.factor, &fr.pivoter, fr.panel.Cols
 	test := pivotTest{u: f.settings.Threshold, zero: f.settings.Zero, rows: dense.Lanes * fr.panel.Strips}
@@ -24,21 +24,22 @@ func (fr *front) eliminateThreshold(m *delays) error {
 		test.u, test.rows = max(test.u, rootThreshold), dense.Pad(k)
 	}
 	fr.beginPivots()
-	for relaxed := false; p.done < k; {
-		before := p.done
-		for j := p.done; j < k; j = max(j+1, p.done) {
-			if fr.tryPivot(m.Columns, j, &test) {
-				if err := fr.advance(false); err != nil {
-					return err
-				}
-			}
+	for j, refused, relaxed := 0, 0, false; p.done < k; j++ {
+		if j == k || j < p.done {
+			j = p.done
 		}
+		refused++
 		switch {
-		case p.done > before:
+		case fr.tryPivot(m.Columns, j, &test):
+			if err := fr.advance(false); err != nil {
+				return err
+			}
+			refused = 0
+		case refused < k-p.done:
 		case !root:
 			return fr.endPivots()
 		case !relaxed: // for u ≤ ½ a pivot exists, but at ½ rounding can hide it
-			test.u, relaxed = test.u*(1-1e-6), true
+			test.u, relaxed, refused = test.u*(1-1e-6), true, 0
 		case fr.plan.Parent >= 0:
 			return ldl.ErrSingular
 		default:
@@ -84,7 +85,7 @@ func (fr *front) tryPivot(columns []int32, j int, test *pivotTest) bool {
 		return true
 	}
 	size := kernels.AbsMax(x[top : dense.Lanes*fr.pivotStrips])
-	if size == 0 {
+	if size == 0 || 1.5*size < test.u*maxA { // no 2×2 pivot passes, as |det| ≤ 1.5·size²
 		return false
 	}
 	t := p.done
