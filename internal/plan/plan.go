@@ -88,9 +88,7 @@ const DefaultMaxThin = 12
 // New plans the factorization, in the order of t, of the matrix that g was made from.
 func New(g *graph.Graph, t *Tree, opts Options) *Plan {
 	p := &Plan{N: len(t.Order), Kept: opts.Kept}
-	if m := float64(opts.MaxThin); float64(len(g.RowIdx))+float64(p.N)*m*m > math.MaxInt32 {
-		opts.MaxThin = 0 // a slot might not fit in 32 bits
-	}
+	opts.MaxThin = t.longestThin(opts.MaxThin, math.MaxInt32-int64(len(g.RowIdx))-int64(p.N))
 	defer g.Scratch.Reset()
 	p.Perm, p.SlotPtr = pages.Make[int32](p.N), pages.Make[int](p.N+1)
 	index := p.numberThin(t, opts, g.Scratch)

@@ -5,6 +5,24 @@ import "github.com/diffchol/diffchol/internal/pages"
 // window is how many thin columns are sorted together: few enough to stay in the cache.
 const window = 2048
 
+// longestThin returns the most entries, up to the given number, that a thin column may have
+// if their slots and targets are to fit in some room. A column of c entries adds at most c².
+func (t *Tree) longestThin(most int, room int64) int {
+	if t.Flops <= float64(room) || float64(len(t.Count))*float64(most)*float64(most) <= float64(room) {
+		return most
+	}
+	columns := make([]int64, most+2)
+	for _, c := range t.Count {
+		columns[min(int(c), most+1)]++
+	}
+	for c := 1; c <= most; c++ {
+		if room -= columns[c] * int64(c) * int64(c); room < 0 {
+			return c - 1
+		}
+	}
+	return most
+}
+
 // numberThin finds the thin columns, those whose whole subtree has short columns, and
 // gives them the first plan indices. index has those by order, and none for the others.
 func (p *Plan) numberThin(t *Tree, opts Options, scratch *pages.Scratch) (index []int32) {
