@@ -25,7 +25,7 @@ func BenchmarkAutoOrdering(b *testing.B) {
 			best := [...]float64{OrderAuto: math.Inf(1), OrderAMD: math.Inf(1), OrderND: math.Inf(1)}
 			for b.Loop() {
 				for ordering := range best {
-					best[ordering] = min(best[ordering], tenFactorizations(b, a, Ordering(ordering)))
+					best[ordering] = min(best[ordering], tenSteps(b, a, Ordering(ordering)))
 				}
 			}
 			better := min(best[OrderAMD], best[OrderND])
@@ -35,18 +35,20 @@ func BenchmarkAutoOrdering(b *testing.B) {
 	}
 }
 
-// tenFactorizations returns the seconds to analyze, factor ten times and solve.
-func tenFactorizations(b *testing.B, a *csc.Symmetric, ordering Ordering) float64 {
-	x := timesOnes(a)
+// tenSteps returns the seconds to analyze, and ten times to factor and solve twice.
+func tenSteps(b *testing.B, a *csc.Symmetric, ordering Ordering) float64 {
+	rhs, x := timesOnes(a), make([]float64, a.SymmetricDim())
 	runtime.GC()
 	start := time.Now()
-	f := must(Factorize(b.Context(), a, &Options{Ordering: ordering, Threads: 1}))
-	for range 9 {
+	an := must(Analyze(b.Context(), a, &Options{Ordering: ordering, Threads: 1, Consistent: true}))
+	f := must(an.NewFactorization(nil))
+	for range 10 {
 		if err := f.Factorize(b.Context(), a); err != nil {
 			b.Fatal(err)
 		}
+		must(f.Solve(b.Context(), x, rhs))
+		must(f.Solve(b.Context(), x, rhs))
 	}
-	must(f.Solve(b.Context(), x, x))
 	return time.Since(start).Seconds()
 }
 

@@ -83,7 +83,7 @@ func chooseOrder(ctx context.Context, g *ordering.Graph, o *Options,
 	} else if minimumDegree(nil); wanted {
 		nd, ndErr = by(ctx, g, OrderND)
 	}
-	if !wanted || ndErr == nil && treeOf(amd).FactorTime() <= treeOf(nd).FactorTime() {
+	if !wanted || ndErr == nil && treeOf(amd).StepTime() <= treeOf(nd).StepTime() {
 		return amd, OrderAMD, amdErr
 	}
 	return nd, OrderND, ndErr
@@ -141,7 +141,7 @@ func worthDissecting(g *graph.Graph, amd *plan.Tree, o *Options) bool {
 	if bytes > large {
 		share *= 2
 	}
-	return share > 0 && share*amd.FactorTime()*float64(o.Factorizations) > plan.DissectionTime(g)
+	return share > 0 && share*amd.StepTime()*float64(o.Factorizations) > plan.DissectionTime(g)
 }
 
 // graphOf returns the graph of a lower triangle that has been checked, for the use of one

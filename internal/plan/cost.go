@@ -97,9 +97,9 @@ func (p *Plan) Flops() float64 {
 	return total
 }
 
-// FactorTime estimates one factorization, in nanoseconds of a nominal core. Only
-// its ratio to the time of ordering matters.
-func (t *Tree) FactorTime() float64 { return t.Flops/65 + 3*float64(t.NNZ) }
+// StepTime estimates one factorization with its certificate and two refined solves, in
+// nanoseconds of a nominal core. Only its ratio to the time of ordering matters.
+func (t *Tree) StepTime() float64 { return t.Flops/65 + 8*float64(t.NNZ) }
 
 // DissectionTime estimates a nested dissection on one thread, in nanoseconds of a
 // nominal core. Vertices of low degree go before the first cut, and count once.
