@@ -9,6 +9,7 @@ import (
 
 	"github.com/diffchol/diffchol/csc"
 	"github.com/diffchol/diffchol/internal/border"
+	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/graph"
 	"github.com/diffchol/diffchol/internal/ldl"
 )
@@ -179,7 +180,7 @@ func (m *Modified) checkRoom(entries float64) error {
 }
 
 // sparseVector checks a vector of length n, and returns its nonzeros in order.
-func sparseVector(index []int, values []float64, n int) (v border.Vector, err error) {
+func sparseVector(index []int, values []float64, n int) (v compressed.Vector, err error) {
 	if len(index) != len(values) {
 		return v, fmt.Errorf("%d values are given for %d indices", len(values), len(index))
 	}
@@ -197,7 +198,7 @@ func sparseVector(index []int, values []float64, n int) (v border.Vector, err er
 		case !ldl.Finite(values[k]):
 			return v, fmt.Errorf("the value at index %d is %g", i, values[k])
 		case values[k] != 0:
-			v.Index, v.Value = append(v.Index, int32(i)), append(v.Value, values[k])
+			v.Push(int32(i), values[k])
 		}
 	}
 	return v, nil

@@ -67,8 +67,7 @@ func chooseOrder(ctx context.Context, g *ordering.Graph, o *Options,
 		}
 	}
 	if mayDissect(opaque.Open(g), o) {
-		view := new(ordering.Graph)
-		*opaque.Open(view) = *opaque.Open(g)
+		view := opaque.Wrap[ordering.Graph](opaque.Open(g))
 		opaque.Open(view).Scratch = nil
 		sched.Run(min(o.Threads, opaque.Open(g).Order()/verticesPerWorker), func(w *sched.Worker) {
 			w.For(2, func(w *sched.Worker, i int) {
@@ -147,8 +146,7 @@ func worthDissecting(g *graph.Graph, amd *plan.Tree, o *Options) bool {
 // graphOf returns the graph of a lower triangle that has been checked, for the use of one
 // goroutine.
 func graphOf(colPtr []int, rowIdx []int32) *ordering.Graph {
-	g := new(ordering.Graph)
-	*opaque.Open(g) = *graph.New(colPtr, rowIdx)
+	g := opaque.Wrap[ordering.Graph](graph.New(colPtr, rowIdx))
 	opaque.Open(g).Scratch = new(pages.Scratch)
 	return g
 }

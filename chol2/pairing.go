@@ -56,10 +56,9 @@ func (f *Factorization) factorThreshold(ctx context.Context, c *factors, s *ldl.
 // pairedPlan orders the graph in which each pair is one vertex, and plans with
 // each pair in one front.
 func (an *Analysis) pairedPlan(ctx context.Context, mate []int32, o *Options) (*plan.Plan, error) {
-	whole, merged := graphOf(an.colPtr, an.rowIdx), new(ordering.Graph)
+	whole := graphOf(an.colPtr, an.rowIdx)
 	pairs, first := graph.MergePairs(opaque.Open(whole), mate)
-	*opaque.Open(merged) = *pairs
-	ordered, _, err := order(ctx, merged, nil, o)
+	ordered, _, err := order(ctx, opaque.Wrap[ordering.Graph](pairs), nil, o)
 	if err != nil {
 		return nil, err
 	}

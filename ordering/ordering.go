@@ -39,9 +39,7 @@ func NewGraph(a *csc.Symmetric) (*Graph, error) {
 		return nil, fmt.Errorf("%w: the order and the stored entries sum to %d, and the most is %d", ErrInvalid, size, graph.MaxSize)
 	}
 	colPtr, rowIdx, _ := a.Raw()
-	g := new(Graph)
-	*opaque.Open(g) = *graph.New(colPtr, rowIdx)
-	return g, nil
+	return opaque.Wrap[Graph](graph.New(colPtr, rowIdx)), nil
 }
 
 // Options control an ordering. A zero field, or a nil *Options, means the default.

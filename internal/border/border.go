@@ -20,6 +20,8 @@ package border
 import (
 	"math"
 	"slices"
+
+	"github.com/diffchol/diffchol/internal/compressed"
 )
 
 // maxColumns bounds the border. Factoring A again is cheaper well before that.
@@ -47,15 +49,15 @@ type Border struct {
 
 type column struct {
 	kind  kind
-	id    int32   // of an inserted row; else −1
-	v     Vector  // by id
-	value float64 // s, or the diagonal entry of an inserted row
+	id    int32             // of an inserted row; else −1
+	v     compressed.Vector // by id
+	value float64           // s, or the diagonal entry of an inserted row
 
 	// With S extended by scale, a power of two, to all of K:
 	scale float64
-	y     Vector    // by plan index
-	c     []float64 // its row of C, up to the diagonal
-	size  float64   // what the diagonal entry of C would be if nothing cancelled
+	y     compressed.Vector // by plan index
+	c     []float64         // its row of C, up to the diagonal
+	size  float64           // what the diagonal entry of C would be if nothing cancelled
 }
 
 // New returns an empty border for a matrix of order n.
@@ -93,7 +95,7 @@ func (b *Border) Renumbered() bool {
 func (b *Border) Add(t Term) {
 	v := b.byID(t.W)
 	for k, c := range slices.Backward(b.columns) {
-		if c.kind == term && c.value == -t.S && slices.Equal(c.v.Index, v.Index) && slices.Equal(c.v.Value, v.Value) {
+		if c.kind == term && c.value == -t.S && slices.Equal(c.v.Index, v.Index) && slices.Equal(c.v.Values, v.Values) {
 			b.remove(k)
 			return
 		}
@@ -102,7 +104,7 @@ func (b *Border) Add(t Term) {
 }
 
 // Insert records [Matrix.Insert].
-func (b *Border) Insert(at int32, v Vector) {
+func (b *Border) Insert(at int32, v compressed.Vector) {
 	c := &column{kind: inserted, id: b.nextID}
 	b.ids = slices.Insert(b.ids, int(at), c.id)
 	if b.nextID < math.MaxInt32 {
@@ -112,9 +114,9 @@ func (b *Border) Insert(at int32, v Vector) {
 	}
 	for k, i := range v.Index {
 		if i == at {
-			c.value = v.Value[k]
+			c.value = v.Values[k]
 		} else {
-			c.v.push(b.ids[i], v.Value[k])
+			c.v.Push(b.ids[i], v.Values[k])
 		}
 	}
 	b.push(c)
@@ -125,18 +127,18 @@ func (b *Border) Delete(at int32) {
 	id := b.ids[at]
 	b.ids = slices.Delete(b.ids, int(at), int(at)+1)
 	if id < b.order {
-		b.push(&column{kind: deleted, id: -1, v: Vector{[]int32{id}, []float64{1}}})
+		b.push(&column{kind: deleted, id: -1, v: compressed.Vector{Index: []int32{id}, Values: []float64{1}}})
 	} else if k := b.columnOf(id); k >= 0 {
 		b.remove(k)
 	}
 }
 
-func (b *Border) byID(v Vector) Vector {
+func (b *Border) byID(v compressed.Vector) compressed.Vector {
 	ids := make([]int32, len(v.Index))
 	for k, i := range v.Index {
 		ids[k] = b.ids[i]
 	}
-	return Vector{ids, v.Value}
+	return compressed.Vector{Index: ids, Values: v.Values}
 }
 
 // columnOf returns the position of an inserted row's column, or −1 if it is gone.

@@ -71,8 +71,8 @@ func (b *Border) Factor(ctx context.Context) (bool, error) {
 func (b *Border) eliminate(k int) {
 	c, v := b.columns[k], &b.inverse
 	inA := b.scaleColumn(k)
-	y := v.paths.Forward(inA.Index, inA.Value)
-	c.y = Vector{y.Index, slices.Clone(y.Values)}
+	y := v.paths.Forward(inA.Index, inA.Values)
+	c.y = compressed.Vector{Index: y.Index, Values: slices.Clone(y.Values)}
 	c.size = math.Abs(c.c[k])
 	for j, earlier := range b.columns[:k] {
 		if earlier.size > 0 {
@@ -87,17 +87,17 @@ func (b *Border) eliminate(k int) {
 		if f.Mate(int(i)) >= 0 {
 			weight += math.Abs(f.Blocks[i].Inverse)
 		}
-		c.size += weight * c.y.Value[e] * c.y.Value[e]
+		c.size += weight * c.y.Values[e] * c.y.Values[e]
 		v.u[i] = y.Values[e]
 	}
 	for j, other := range b.columns[:k+1] {
-		c.c[j] -= other.y.dot(v.u)
+		c.c[j] -= other.y.Dot(v.u)
 	}
 }
 
 // scaleColumn brings the largest entry of column k of K near 1. It starts row k of C
 // as that of C₀, and returns the rest of the column, which S has yet to scale.
-func (b *Border) scaleColumn(k int) (inA Vector) {
+func (b *Border) scaleColumn(k int) (inA compressed.Vector) {
 	c, scale := b.columns[k], b.inverse.engine.Factors().Scale
 	c.c = make([]float64, k+1)
 	top := math.Sqrt(math.Abs(c.value))
@@ -106,10 +106,10 @@ func (b *Border) scaleColumn(k int) (inA Vector) {
 	}
 	for e, id := range c.v.Index {
 		if id < b.order {
-			inA.push(id, c.v.Value[e])
-			top = ldl.Larger(top, c.v.Value[e]*scale[id])
+			inA.Push(id, c.v.Values[e])
+			top = ldl.Larger(top, c.v.Values[e]*scale[id])
 		} else if j := b.columnOf(id); j >= 0 {
-			c.c[j] = c.v.Value[e] * b.columns[j].scale
+			c.c[j] = c.v.Values[e] * b.columns[j].scale
 			top = ldl.Larger(top, c.c[j])
 		}
 	}
@@ -118,25 +118,12 @@ func (b *Border) scaleColumn(k int) (inA Vector) {
 	if c.c[k] = c.value * c.scale; c.kind == term {
 		c.c[k] = -c.scale / c.value
 	}
-	for _, values := range [][]float64{inA.Value, c.c} {
+	for _, values := range [][]float64{inA.Values, c.c} {
 		for e := range values {
 			values[e] *= c.scale
 		}
 	}
 	return inA
-}
-
-func (v *Vector) dot(x []float64) (sum float64) {
-	for e, i := range v.Index {
-		sum += v.Value[e] * x[i]
-	}
-	return sum
-}
-
-func (v *Vector) addTo(x []float64, factor float64) {
-	for e, i := range v.Index {
-		x[i] += factor * v.Value[e]
-	}
 }
 
 // factorDense factors C, scaled so that rounding errors are of one size throughout.

@@ -79,12 +79,12 @@ func (b *Border) solve(group [][]float64) {
 		copy(v.u, x)
 		v.engine.Solve(ldl.Diagonal, [][]float64{v.u})
 		for j, c := range b.columns {
-			t[j] = (t[j] - c.y.dot(v.u)) * v.norm[j]
+			t[j] = (t[j] - c.y.Dot(v.u)) * v.norm[j]
 		}
 		v.dense.solve(t)
 		for j, c := range b.columns {
 			t[j] *= v.norm[j]
-			c.y.addTo(x, -t[j])
+			c.y.AddTo(x, -t[j])
 		}
 	}
 	v.engine.Solve(ldl.Diagonal|ldl.Backward, heads)

@@ -10,20 +10,10 @@ import (
 	"github.com/diffchol/diffchol/internal/ldl"
 )
 
-// Vector is a sparse vector with distinct indices.
-type Vector struct {
-	Index []int32
-	Value []float64
-}
-
-func (v *Vector) push(i int32, x float64) {
-	v.Index, v.Value = append(v.Index, i), append(v.Value, x)
-}
-
 // Term is S·W·Wᵀ. The indices of W ascend.
 type Term struct {
 	S float64
-	W Vector
+	W compressed.Vector
 }
 
 // Matrix is a symmetric matrix that can be edited. Each entry is the exact sum of all
@@ -67,7 +57,7 @@ func (m *Matrix) Add(terms []Term) error {
 	for _, t := range terms {
 		for a, col := range t.W.Index {
 			for b := a; b < len(t.W.Index); b++ {
-				parts = append(parts, entry{row: t.W.Index[b], col: col, value: t.S * t.W.Value[a] * t.W.Value[b]})
+				parts = append(parts, entry{row: t.W.Index[b], col: col, value: t.S * t.W.Values[a] * t.W.Values[b]})
 			}
 		}
 	}
@@ -142,7 +132,7 @@ func (m *Matrix) widen(entries []entry) {
 
 // Insert puts in a row and column, with entries v, that is then number at. The
 // indices of v are in the new numbering.
-func (m *Matrix) Insert(at int32, v Vector) {
+func (m *Matrix) Insert(at int32, v compressed.Vector) {
 	rows := slices.Clone(m.RowIdx)
 	for e, i := range rows {
 		if i >= at {
@@ -152,7 +142,7 @@ func (m *Matrix) Insert(at int32, v Vector) {
 	m.ColPtr, m.RowIdx = slices.Concat(m.ColPtr[:at+1], m.ColPtr[at:]), rows
 	entries := make([]entry, len(v.Index))
 	for k, i := range v.Index {
-		entries[k] = entry{row: max(i, at), col: min(i, at), value: v.Value[k]}
+		entries[k] = entry{row: max(i, at), col: min(i, at), value: v.Values[k]}
 	}
 	slices.SortFunc(entries, byColumn)
 	m.set(entries)

@@ -1,8 +1,6 @@
 package border
 
-import (
-	"github.com/diffchol/diffchol/internal/refine"
-)
+import "github.com/diffchol/diffchol/internal/refine"
 
 // longRow is the length of a row from which a plain sum rounds too much for refinement.
 const longRow = 1000

@@ -199,8 +199,7 @@ func (e engine) Follow(p *plan.Plan) {
 
 // planAgain returns a plan with the given order of columns.
 func (l *Lead) planAgain(order []int32) *plan.Plan {
-	g := new(ordering.Graph)
-	*opaque.Open(g) = *l.graph()
+	g := opaque.Wrap[ordering.Graph](l.graph())
 	an, _ := symbolic.Analyze(g, compressed.Convert[int](order)) // which is a permutation
 	return plan.New(opaque.Open(g), opaque.Open(an).Tree, plan.Options{})
 }

@@ -57,9 +57,9 @@ func orthonormalize(ctx context.Context, vectors []vector, n int, parent []int32
 		for first > 0 && vectors[first-1].front >= v.front-descendants[v.front] {
 			first--
 		}
-		before := len(v.index)
+		before := len(v.Index)
 		w.orthonormalize(v, vectors[first:k])
-		if err := room.take(len(v.index) - before); err != nil {
+		if err := room.take(len(v.Index) - before); err != nil {
 			return err
 		}
 	}
@@ -74,8 +74,8 @@ type accumulator struct {
 }
 
 func (w *accumulator) add(factor float64, v *vector) {
-	for e, i := range v.index {
-		if w.x[i] += factor * v.value[e]; !w.listed[i] {
+	for e, i := range v.Index {
+		if w.x[i] += factor * v.Values[e]; !w.listed[i] {
 			w.listed[i], w.index = true, append(w.index, i)
 		}
 	}
@@ -106,7 +106,7 @@ func (w *accumulator) orthonormalize(v *vector, others []vector) {
 	w.normalize()
 	for range rounds {
 		for k := range others {
-			if overlap := others[k].dot(w.x); overlap != 0 {
+			if overlap := others[k].Dot(w.x); overlap != 0 {
 				w.add(-overlap, &others[k])
 			}
 		}
@@ -114,34 +114,21 @@ func (w *accumulator) orthonormalize(v *vector, others []vector) {
 			break
 		}
 	}
-	v.index, v.value = make([]int32, 0, len(w.index)), make([]float64, 0, len(w.index))
+	v.Index, v.Values = make([]int32, 0, len(w.index)), make([]float64, 0, len(w.index))
 	for _, i := range w.index {
 		if w.x[i] != 0 {
-			v.index, v.value = append(v.index, i), append(v.value, w.x[i])
+			v.Push(i, w.x[i])
 		}
 		w.x[i], w.listed[i] = 0, false
 	}
 	w.index = w.index[:0]
 }
 
-func (v *vector) dot(x []float64) (sum float64) {
-	for e, i := range v.index {
-		sum += v.value[e] * x[i]
-	}
-	return sum
-}
-
-func (v *vector) addTo(x []float64, factor float64) {
-	for e, i := range v.index {
-		x[i] += factor * v.value[e]
-	}
-}
-
 // Len returns the number of vectors.
 func (q *Basis) Len() int { return len(q.vectors) }
 
 // Scatter stores vector k in x, which must be zero.
-func (q *Basis) Scatter(x []float64, k int) { q.vectors[k].addTo(x, 1) }
+func (q *Basis) Scatter(x []float64, k int) { q.vectors[k].AddTo(x, 1) }
 
 // project takes the null space out of x. It does so twice, since what rounding leaves
 // of a large null component may be large beside the rest.
@@ -149,7 +136,7 @@ func (q *Basis) project(x []float64) {
 	for range 2 {
 		for k := range q.vectors {
 			v := &q.vectors[k]
-			v.addTo(x, -v.dot(x))
+			v.AddTo(x, -v.Dot(x))
 		}
 	}
 }
@@ -178,7 +165,7 @@ func (q *Basis) probe() float64 {
 	n, rng := q.matrix.N(), rand.New(rand.NewPCG(5, 6))
 	y, r := make([]float64, n), make([]float64, n)
 	for k := range q.vectors {
-		q.vectors[k].addTo(y, math.Copysign(1+rng.Float64(), rng.Float64()-0.5))
+		q.vectors[k].AddTo(y, math.Copysign(1+rng.Float64(), rng.Float64()-0.5))
 	}
 	scale := make([]float64, n)
 	pages.Fill(scale, 1/q.unit)

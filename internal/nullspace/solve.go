@@ -83,11 +83,11 @@ func (p *leastSquares) measure(x []float64) (out refine.Outcome) {
 	copy(p.low, p.size)
 	for _, v := range p.vectors {
 		sum := 0.0
-		for e, i := range v.index {
-			sum += math.Abs(v.value[e]) * p.low[i]
+		for e, i := range v.Index {
+			sum += math.Abs(v.Values[e]) * p.low[i]
 		}
-		for e, i := range v.index {
-			p.size[i] += math.Abs(v.value[e]) * sum
+		for e, i := range v.Index {
+			p.size[i] += math.Abs(v.Values[e]) * sum
 		}
 	}
 	for i, r := range p.r {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffchol/diffchol/internal/compressed"
 	"github.com/diffchol/diffchol/internal/ldl"
 	"github.com/diffchol/diffchol/internal/pages"
 )
@@ -24,8 +25,7 @@ const (
 
 // vector is sparse, by original index.
 type vector struct {
-	index []int32
-	value []float64
+	compressed.Vector
 	front int32 // the vector lies in this front's subtree
 }
 
@@ -212,14 +212,14 @@ func (f *finder) split(l *layer) error {
 	})
 	each(func(p *part, i int32, y float64) {
 		if x := y * f.Scale[i] / p.unscaled; max(math.Abs(x), math.Abs(y)/p.scaled) > rounding/16 {
-			p.index, p.value = append(p.index, i), append(p.value, x)
+			p.Push(i, x)
 		}
 	})
 	for _, p := range parts {
 		if !ldl.Finite(p.unscaled) {
 			return ldl.ErrOverflow
 		}
-		if err := f.budget.take(len(p.index)); err != nil {
+		if err := f.budget.take(len(p.Index)); err != nil {
 			return err
 		}
 		f.vectors = append(f.vectors, p.vector)

@@ -10,3 +10,13 @@ func (b *Box[T]) open() *T { return &b.content }
 
 // Open returns the content of the Box that holder embeds.
 func Open[T any](holder interface{ open() *T }) *T { return holder.open() }
+
+// Wrap returns a new H, whose Box holds a copy of content.
+func Wrap[H, T any, P interface {
+	*H
+	open() *T
+}](content *T) P {
+	holder := P(new(H))
+	*holder.open() = *content
+	return holder
+}

@@ -14,15 +14,9 @@ import (
 	"github.com/diffchol/diffchol/internal/plan"
 )
 
-// Vector is a sparse vector by plan index. It lists both columns of a 2×2 pivot or
-// neither, the one right after the other.
-type Vector struct {
-	Index  []int32
-	Values []float64
-}
-
 // Solver is the workspace of one goroutine. Only its creation takes time in
-// proportion to the order of the matrix.
+// proportion to the order of the matrix. Its sparse vectors are by plan index, and list
+// both columns of a 2×2 pivot or neither, the one right after the other.
 type Solver struct {
 	factors *ldl.Factors
 	plan    *plan.Plan
@@ -48,11 +42,11 @@ func (s *Solver) Serves(f *ldl.Factors) bool { return s.factors == f && s.plan =
 
 // Forward returns L⁻¹·P·S·b, where b is the sum of the values in the given rows, by
 // original index.
-func (s *Solver) Forward(rows []int32, values []float64) Vector {
+func (s *Solver) Forward(rows []int32, values []float64) compressed.Vector {
 	for k, i := range rows {
 		s.x[s.index[i]] += values[k] * s.factors.Scale[i]
 	}
-	var y Vector
+	var y compressed.Vector
 	nodes := s.reach(rows)
 	for _, node := range nodes {
 		s.forward(node)
@@ -69,7 +63,7 @@ func (s *Solver) Forward(rows []int32, values []float64) Vector {
 }
 
 // Diagonal sets y = D⁺·y.
-func (s *Solver) Diagonal(y Vector) {
+func (s *Solver) Diagonal(y compressed.Vector) {
 	f, v := s.factors, y.Values
 	for k := 0; k < len(v); k++ {
 		j := y.Index[k]
@@ -84,7 +78,7 @@ func (s *Solver) Diagonal(y Vector) {
 }
 
 // Backward sets x[k] to entry rows[k] of S·Pᵀ·L⁻ᵀ·y, by original index.
-func (s *Solver) Backward(x []float64, rows []int32, y Vector) {
+func (s *Solver) Backward(x []float64, rows []int32, y compressed.Vector) {
 	for k, j := range y.Index {
 		s.x[j] = y.Values[k]
 	}
@@ -141,7 +135,7 @@ func (s *Solver) pivots(node int32) func(func(int32) bool) {
 }
 
 // clear zeroes x at the entries of y and the pivots of the nodes.
-func (s *Solver) clear(y Vector, nodes []int32) {
+func (s *Solver) clear(y compressed.Vector, nodes []int32) {
 	for _, j := range y.Index {
 		s.x[j] = 0
 	}

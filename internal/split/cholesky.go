@@ -168,9 +168,7 @@ func (p *problem) cheapOrder(ctx context.Context, limit int64) ([]int32, error) 
 }
 
 func minimumDegree(ctx context.Context, g *graph.Graph) ([]int32, error) {
-	pattern := new(ordering.Graph)
-	*opaque.Open(pattern) = *g
-	perm, err := ordering.AMD(ctx, pattern, nil)
+	perm, err := ordering.AMD(ctx, opaque.Wrap[ordering.Graph](g), nil)
 	return compressed.Convert[int32](perm), err
 }
 
