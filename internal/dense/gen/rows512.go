@@ -17,7 +17,7 @@ func beginSlab(a *asm, name, vector, output, more string) {
 	a.op("MOVQ u+0(FP), AX; MOVQ slab_widths(AX), R8; MOVQ slab_steps(AX), R9; MOVQ slab_columns(AX), R10; MOVQ slab_values(AX), R11")
 	a.op("MOVQ " + vector + "(AX), SI; MOVQ (" + output + "+8)(AX), R12; XORL DX, DX; KXNORB K1, K1, K1")
 	a.op(more)
-	magnitudeMask(a)
+	a.op("MOVQ $0x7fffffffffffffff, BX; VPBROADCASTQ BX, Z14")
 	a.op("MOVQ $0x1c1814100c080400, BX; VMOVQ BX, X13; VPMOVZXBQ X13, Z13")
 	a.op("slice:; CMPQ R12, $8; JGE whole; MOVL $255, BX; BZHIQ R12, BX, BX; KMOVB BX, K1; whole:; MOVL (R8), CX")
 }
