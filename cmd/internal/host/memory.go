@@ -15,7 +15,12 @@ func Reclaim() { debug.FreeOSMemory() }
 
 // worthwhile is the least memory that is given back at once. The collection, and
 // the page faults of the next use, would be a large share of a smaller problem's time.
-const worthwhile = 16 << 20
+const worthwhile = 32 << 20
+
+// ballast is never touched, and so takes no memory. The runtime counts it as live, and so
+// lets as much garbage gather. It would otherwise collect at every 4 MiB, which takes a
+// tenth of the time of a small solve.
+var ballast = make([]byte, 12<<20)
 
 var garbage struct {
 	sync.Mutex
@@ -48,7 +53,7 @@ func heapHeld() (bytes int64) {
 	for _, sample := range samples {
 		bytes += int64(sample.Value.Uint64())
 	}
-	return bytes
+	return bytes - int64(len(ballast))
 }
 
 var limit struct {
