@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 	"time"
 
@@ -50,6 +51,36 @@ func tenSteps(b *testing.B, a *csc.Symmetric, ordering Ordering) float64 {
 		must(f.Solve(b.Context(), x, rhs))
 	}
 	return time.Since(start).Seconds()
+}
+
+// BenchmarkSecondThread reports the median speed-up of each phase on two threads. The two
+// counts take turns, so that a change in the machine's speed meets both alike.
+func BenchmarkSecondThread(b *testing.B) {
+	for name, a := range map[string]*csc.Symmetric{"grid3d:50": model.Grid3D(50, 0), "grid3d:40:0.75": model.Grid3D(40, 0.75)} {
+		b.Run(name, func(b *testing.B) {
+			ctx, rhs, x := b.Context(), timesOnes(a), make([]float64, a.SymmetricDim())
+			f := [...]*Factorization{must(Factorize(ctx, a, &Options{Threads: 1})), must(Factorize(ctx, a, &Options{Threads: 2}))}
+			ratios := map[string][]float64{}
+			inTurn := func(phase string, work func(f *Factorization)) {
+				start := time.Now()
+				work(f[0])
+				one := time.Since(start)
+				work(f[1])
+				ratios[phase] = append(ratios[phase], one.Seconds()/(time.Since(start)-one).Seconds())
+			}
+			for b.Loop() {
+				inTurn("analysis", func(f *Factorization) { must(Analyze(ctx, a, &Options{Threads: f.opts.Threads})) })
+				inTurn("refactorization", func(f *Factorization) { must(f, f.Factorize(ctx, a)) })
+				for range 5 {
+					inTurn("solve", func(f *Factorization) { must(f.Solve(ctx, x, rhs)) })
+				}
+			}
+			for phase, r := range ratios {
+				slices.Sort(r)
+				b.ReportMetric(r[len(r)/2], phase)
+			}
+		})
+	}
 }
 
 // BenchmarkCancel reports the longest that a large analysis and factorization run
