@@ -8,7 +8,7 @@ const window = 2048
 // longestThin returns the most entries, up to the given number, that a thin column may have
 // if their slots and targets are to fit in some room. A column of c entries adds at most c².
 func (t *Tree) longestThin(most int, room int64) int {
-	if t.Flops <= float64(room) || float64(len(t.Count))*float64(most)*float64(most) <= float64(room) {
+	if float64(len(t.Count))*float64(most)*float64(most) <= float64(room) {
 		return most
 	}
 	columns := make([]int64, most+2)

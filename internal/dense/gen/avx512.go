@@ -258,9 +258,6 @@ func move512(a *asm) {
 	a.function("moveAVX512", 48)
 	a.op("MOVQ dst_base+0(FP), DI; MOVQ dst_len+8(FP), CX; MOVQ src_base+24(FP), SI; MOVQ src_len+32(FP), BX; VPBROADCASTQ BX, Z2")
 	a.op("MOVQ $0x0706050403020100, BX; VMOVQ BX, X1; VPMOVZXBQ X1, Z1; MOVL $8, BX; VPBROADCASTQ BX, Z3")
-	const load = "VPCMPQ $1, Z2, Z1, K2; VMOVUPD.Z (SI)(DX*1), K2, Z0"
-	a.op("XORL DX, DX; SUBQ $8, CX; JLT rest; PCALIGN $32; whole:")
-	a.op(load + "; VMOVUPD Z0, (DI)(DX*1); VPADDQ Z3, Z1, Z1; ADDQ $64, DX; SUBQ $8, CX; JGE whole")
-	a.op("rest:; ANDQ $7, CX; JEQ done; MOVL $255, BX; BZHIQ CX, BX, BX; KMOVB BX, K1")
-	a.op(load + "; VMOVUPD Z0, K1, (DI)(DX*1); done:; VZEROUPPER; RET")
+	sweep(a, 8, "VPCMPQ $1, Z2, Z1, K2; VMOVUPD.Z (SI)(DX*1), K2, Z0; VMOVUPD Z0, K1, (DI)(DX*1); VPADDQ Z3, Z1, Z1")
+	a.op("VZEROUPPER; RET")
 }

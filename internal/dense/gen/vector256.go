@@ -16,12 +16,12 @@ func vectors256(a *asm) {
 	errors256(a)
 }
 
-// sweep256 covers CX values, 4 at a time from offset DX, with a body that works under
-// the mask K1. It overwrites BX.
-func sweep256(a *asm, body string) {
-	a.op("XORL DX, DX; KXNORB K1, K1, K1; SUBQ $4, CX; JLT rest; PCALIGN $32; whole:")
-	a.op(body + "; ADDQ $32, DX; SUBQ $4, CX; JGE whole")
-	a.op("rest:; ANDQ $3, CX; JEQ swept; MOVL $255, BX; BZHIQ CX, BX, BX; KMOVB BX, K1")
+// sweep covers CX values, so many lanes at a time from offset DX, with a body that works
+// under the mask K1. It overwrites BX.
+func sweep(a *asm, lanes int, body string) {
+	a.op("XORL DX, DX; KXNORB K1, K1, K1; SUBQ $%d, CX; JLT rest; PCALIGN $32; whole:", lanes)
+	a.op(body+"; ADDQ $%d, DX; SUBQ $%d, CX; JGE whole", 8*lanes, lanes)
+	a.op("rest:; ANDQ $%d, CX; JEQ swept; MOVL $255, BX; BZHIQ CX, BX, BX; KMOVB BX, K1", lanes-1)
 	a.op(body + "; swept:")
 }
 
@@ -37,7 +37,7 @@ func measure256(a *asm) {
 	a.op("MOVQ r+0(FP), AX; MOVQ x_base+8(FP), SI; MOVQ x_len+16(FP), CX")
 	broadcast256(a, 1<<63-1, 14)
 	a.op("VPBROADCASTQ Range_Least(AX), Y0; VPXORQ Y1, Y1, Y1; VPXORQ Y2, Y2, Y2")
-	sweep256(a, "VMOVUPD.Z (SI)(DX*1), K1, Y3; VPANDQ Y14, Y3, Y4; VPSRLQ $63, Y3, Y3; VPMINUQ Y4, Y0, K1, Y0; VPMAXUQ Y4, Y1, Y1; VPADDQ Y3, Y2, Y2")
+	sweep(a, 4, "VMOVUPD.Z (SI)(DX*1), K1, Y3; VPANDQ Y14, Y3, Y4; VPSRLQ $63, Y3, Y3; VPMINUQ Y4, Y0, K1, Y0; VPMAXUQ Y4, Y1, Y1; VPADDQ Y3, Y2, Y2")
 	reduce256(a, "VPMINUQ", 0)
 	reduce256(a, "VPMAXUQ", 1)
 	reduce256(a, "VPADDQ", 2)
@@ -47,7 +47,7 @@ func measure256(a *asm) {
 func multiply256(a *asm) {
 	a.function("multiplyAVX512", 72)
 	a.op("MOVQ dst_base+0(FP), DI; MOVQ dst_len+8(FP), CX; MOVQ x_base+24(FP), SI; MOVQ y_base+48(FP), R8")
-	sweep256(a, "VMOVUPD.Z (SI)(DX*1), K1, Y0; VMULPD.Z (R8)(DX*1), Y0, K1, Y0; VMOVUPD Y0, K1, (DI)(DX*1)")
+	sweep(a, 4, "VMOVUPD.Z (SI)(DX*1), K1, Y0; VMULPD.Z (R8)(DX*1), Y0, K1, Y0; VMOVUPD Y0, K1, (DI)(DX*1)")
 	a.op("VZEROUPPER; RET")
 }
 
@@ -58,7 +58,7 @@ func sizes256(a *asm) {
 	broadcast256(a, 1<<63-1, 14)
 	a.op("VPXORQ Y0, Y0, Y0; VPXORQ Y1, Y1, Y1; VPBROADCASTQ Sizes_LeastProduct(AX), Y2")
 	a.op("KXNORB K2, K2, K2; TESTQ DI, DI; JNE masked; KXORB K2, K2, K2; MOVQ SI, DI; masked:")
-	sweep256(a, "VMOVUPD.Z (SI)(DX*1), K1, Y3; VMULPD.Z (R8)(DX*1), Y3, K1, Y4; KANDB K1, K2, K3; VMOVUPD Y4, K3, (DI)(DX*1);"+
+	sweep(a, 4, "VMOVUPD.Z (SI)(DX*1), K1, Y3; VMULPD.Z (R8)(DX*1), Y3, K1, Y4; KANDB K1, K2, K3; VMOVUPD Y4, K3, (DI)(DX*1);"+
 		"VPANDQ Y14, Y3, Y3; VPANDQ Y14, Y4, Y4; VPMAXUQ Y3, Y0, Y0; VPMAXUQ Y4, Y1, Y1; VPTESTMQ Y3, Y3, K3; VPMINUQ Y4, Y2, K3, Y2")
 	reduce256(a, "VPMAXUQ", 0)
 	reduce256(a, "VPMAXUQ", 1)
@@ -71,7 +71,7 @@ func correct256(a *asm) {
 	a.op("MOVQ c+0(FP), AX; MOVQ y_base+8(FP), DI; MOVQ y_len+16(FP), CX; MOVQ d_base+32(FP), SI; MOVQ scale_base+56(FP), R8")
 	broadcast256(a, 1<<63-1, 14)
 	a.op("VPXORQ Y0, Y0, Y0; VPXORQ Y1, Y1, Y1; VPXORQ Y2, Y2, Y2")
-	sweep256(a, "VMOVUPD.Z (SI)(DX*1), K1, Y3; VADDPD.Z (DI)(DX*1), Y3, K1, Y5; VMOVUPD Y5, K1, (DI)(DX*1);"+
+	sweep(a, 4, "VMOVUPD.Z (SI)(DX*1), K1, Y3; VADDPD.Z (DI)(DX*1), Y3, K1, Y5; VMOVUPD Y5, K1, (DI)(DX*1);"+
 		"VMOVUPD.Z (R8)(DX*1), K1, Y4; VMULPD Y4, Y5, Y5; VMULPD Y4, Y3, Y4;"+
 		"VPANDQ Y14, Y3, Y3; VPANDQ Y14, Y4, Y4; VPANDQ Y14, Y5, Y5; VPMAXUQ Y3, Y0, Y0; VPMAXUQ Y4, Y1, Y1; VPMAXUQ Y5, Y2, Y2")
 	for z, field := range []string{"Step", "ScaledStep", "ScaledSum"} {
@@ -84,14 +84,14 @@ func correct256(a *asm) {
 func axpy256(a *asm) {
 	a.function("axpyAVX512", 56)
 	a.op("MOVQ y_base+0(FP), DI; MOVQ y_len+8(FP), CX; VBROADCASTSD alpha+24(FP), Y1; MOVQ x_base+32(FP), SI")
-	sweep256(a, "VMOVUPD.Z (DI)(DX*1), K1, Y0; VFMADD231PD (SI)(DX*1), Y1, K1, Y0; VMOVUPD Y0, K1, (DI)(DX*1)")
+	sweep(a, 4, "VMOVUPD.Z (DI)(DX*1), K1, Y0; VFMADD231PD (SI)(DX*1), Y1, K1, Y0; VMOVUPD Y0, K1, (DI)(DX*1)")
 	a.op("VZEROUPPER; RET")
 }
 
 func dot256(a *asm) {
 	a.function("dotAVX512", 56)
 	a.op("MOVQ sum+0(FP), AX; MOVQ x_base+8(FP), SI; MOVQ x_len+16(FP), CX; MOVQ y_base+32(FP), DI; VPXORQ Y0, Y0, Y0")
-	sweep256(a, "VMOVUPD.Z (SI)(DX*1), K1, Y1; VFMADD231PD (DI)(DX*1), Y1, K1, Y0")
+	sweep(a, 4, "VMOVUPD.Z (SI)(DX*1), K1, Y1; VFMADD231PD (DI)(DX*1), Y1, K1, Y0")
 	reduce256(a, "VADDPD", 0)
 	a.op("VMOVSD X0, (AX); VZEROUPPER; RET")
 }
@@ -110,7 +110,7 @@ func disturb256(a *asm) {
 	broadcast256(a, 0xbf58476d1ce4e5b9, 4)
 	broadcast256(a, 0x94d049bb133111eb, 5)
 	a.op("VPADDQ Y2, Y0, Y0; VPMULLQ Y3, Y0, Y0; VPSLLQ $2, Y3, Y3; KXNORB K2, K2, K2; TESTQ SI, SI; JNE masked; KXORB K2, K2, K2; MOVQ DI, SI; masked:")
-	sweep256(a, "VPSRLQ $30, Y0, Y2; VPXORQ Y0, Y2, Y2; VPADDQ Y3, Y0, Y0; VPMULLQ Y4, Y2, Y2; VPSRLQ $27, Y2, Y6; VPXORQ Y6, Y2, Y2; VPMULLQ Y5, Y2, Y2;"+
+	sweep(a, 4, "VPSRLQ $30, Y0, Y2; VPXORQ Y0, Y2, Y2; VPADDQ Y3, Y0, Y0; VPMULLQ Y4, Y2, Y2; VPSRLQ $27, Y2, Y6; VPXORQ Y6, Y2, Y2; VPMULLQ Y5, Y2, Y2;"+
 		"VCVTQQ2PD Y2, Y2; VMULPD Y1, Y2, Y2; KANDB K1, K2, K3; VMULPD (SI)(DX*1), Y2, K3, Y2; VADDPD (DI)(DX*1), Y2, K3, Y2; VMOVUPD Y2, K1, (DI)(DX*1)")
 	a.op("VZEROUPPER; RET")
 }
@@ -126,7 +126,7 @@ func errors256(a *asm) {
 	for z := range 4 {
 		a.op("VPXORQ Y%d, Y%d, Y%d", z, z, z)
 	}
-	sweep256(a, "VMOVUPD.Z (R10)(DX*1), K1, Y4; VPSUBQ Y4, Y13, Y5; VMULPD Y11, Y5, Y5; VPANDQ.Z (SI)(DX*1), Y14, K1, Y6;"+
+	sweep(a, 4, "VMOVUPD.Z (R10)(DX*1), K1, Y4; VPSUBQ Y4, Y13, Y5; VMULPD Y11, Y5, Y5; VPANDQ.Z (SI)(DX*1), Y14, K1, Y6;"+
 		"VMULPD.Z Y5, Y6, K1, Y7; VPANDQ Y14, Y7, Y7; VPMAXUQ Y7, Y0, Y0;"+
 		"VMULPD.Z (R8)(DX*1), Y4, K1, Y7; VMULPD Y12, Y7, Y7; VPANDQ Y14, Y7, Y7; VPMAXUQ Y7, Y1, Y1;"+
 		"VMULPD.Z (R9)(DX*1), Y5, K1, Y7; VPANDQ Y14, Y7, Y7; VPMAXUQ Y7, Y2, Y2;"+
